@@ -1,0 +1,31 @@
+title: Global Sensitivity Analysis
+author: The labsupport contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "**/.*", _build, benchmarks, dist, docs, examples, labsupport, tests, tools]
+
+execute:
+  execute_notebooks: cache
+  timeout: 600
+  allow_errors: false
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [amsmath, deflist, dollarmath, html_image]
+
+bibtex_bibfiles: [book/back/references.bib]
+
+sphinx:
+  extra_extensions:
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - labsupport.publishing.extension
+  config:
+    language: en
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    myst_heading_anchors: 3
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true

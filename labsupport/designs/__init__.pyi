@@ -1,0 +1,2 @@
+from .base import Design as Design
+from .base import Runs as Runs

@@ -1,0 +1,5 @@
+"""The figures that results and chapters share, and their common look."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,161 @@
+"""Run a model over a design in batches: in parallel, with a progress bar, resumably."""
+
+import os
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, as_completed
+from itertools import pairwise
+from typing import Self, TypedDict
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+from ..arguments import whole_number
+from .calls import ModelFunction, call_model
+from .checkpoint import Checkpoint
+
+_BATCHES = 32
+_LARGEST_BATCH = 2**13
+_SECONDS_BEFORE_BAR = 3.0
+
+
+class RunOptions(TypedDict, total=False):
+    """How to run an expensive model. Every method that calls a model takes these keywords."""
+
+    executor: Executor | None
+    """Any ``concurrent.futures`` executor, or a Dask client. Results equal the serial run's."""
+    checkpoint: str | os.PathLike[str] | None
+    """A file that keeps every finished batch. The same call resumes from it and retries the runs
+    that gave NaN. It knows the design but not the model: delete it when the model changes."""
+    batch_size: int | None
+    """Points for each call of the model; by default a 32nd of the design, at most 8,192."""
+    progress: bool
+    """Show a bar once the runs have taken three seconds (the default)."""
+
+
+class Runner:
+    """Feeds the rows of one study to the model, chunk after chunk. Use it in a ``with`` block.
+
+    ``fingerprint`` identifies the study to a checkpoint, and is called only if there is one.
+    ``n_calls`` sizes the batches and the bar; more rows may follow.
+    """
+
+    def __init__(
+        self,
+        model: ModelFunction,
+        n_calls: int,
+        fingerprint: Callable[[], str],
+        *,
+        executor: Executor | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+        batch_size: int | None = None,
+        progress: bool = True,
+    ) -> None:
+        if not callable(model):
+            raise TypeError(f"The model must be a function, not {type(model).__name__}.")
+        if executor is not None and hasattr(executor, "get_executor"):
+            executor = executor.get_executor(pure=False)  # a Dask client
+        if executor is not None and not hasattr(executor, "submit"):
+            raise TypeError(f"executor must be a concurrent.futures executor, not {executor!r}.")
+        self._model, self._executor = model, executor
+        self._batch_size = None if batch_size is None else whole_number("batch_size", batch_size)
+        self._default_size = min(max(-(-n_calls // _BATCHES), 2), _LARGEST_BATCH)
+        self._checkpoint = None if checkpoint is None else Checkpoint(checkpoint, fingerprint())
+        self._labels = self._checkpoint.labels if self._checkpoint else None
+        self._shape: tuple[int, ...] | None = None
+        self._bar = tqdm(total=n_calls, unit="run", delay=_SECONDS_BEFORE_BAR) if progress else None
+        self.n_calls = 0
+        """The rows handled so far."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+        if self._checkpoint:
+            self._checkpoint.close()
+
+    @property
+    def labels(self) -> pd.Index | None:
+        """The outputs' names: the columns of a returned DataFrame, or the model's ``labels``."""
+        if self._labels is not None:
+            return self._labels
+        declared = getattr(self._model, "labels", None)
+        if isinstance(declared, pd.Index) and (len(declared),) == self._shape:
+            return declared
+        return None
+
+    def run(self, x: np.ndarray) -> np.ndarray:
+        """The outputs for the next rows, shape (n,) or (n, m), failed runs included."""
+        offset = self.n_calls
+        pieces = list(self._checkpoint.load(offset, offset + len(x))) if self._checkpoint else []
+        done = np.zeros(len(x), dtype=bool)
+        for start, y in pieces:
+            self._check_shape(y)
+            finite = np.isfinite(y).reshape(len(y), -1).all(axis=1)
+            done[start - offset : start - offset + len(y)] = finite
+        if self._bar is not None:
+            self._bar.total = max(self._bar.total, offset + len(x))
+            self._bar.update(int(done.sum()))
+        for start, (y, labels) in self._finished(x, list(self._batches(~done, x.shape[1]))):
+            self._check_shape(y)
+            self._labels = labels
+            if self._checkpoint:
+                self._checkpoint.save(offset + start, y, labels)
+            if self._bar is not None:
+                self._bar.update(len(y))
+            pieces.append((offset + start, y))
+        result = np.empty((len(x), *(self._shape or ())))
+        for start, y in pieces:
+            result[start - offset : start - offset + len(y)] = y
+        self.n_calls += len(x)
+        return result
+
+    def _batches(self, missing: np.ndarray, d: int) -> Iterator[slice]:
+        """Cut the missing rows into batches, in the same way with or without an executor."""
+        edges = np.flatnonzero(np.diff(missing, prepend=False, append=False)).tolist()
+        for start, stop in zip(edges[::2], edges[1::2], strict=True):
+            if self._batch_size:
+                cuts = range(start + self._batch_size, stop, self._batch_size)
+            else:
+                # A model of one point, or one that returns shape (m, n), passes the shape check
+                # when n equals d or m. So avoid d, and make the first batch the odd one out.
+                # No batch is a single row, which a model that squeezes would return as a scalar.
+                size = self._default_size
+                size = d + 1 if size in (d - 1, d) else size
+                cuts = range(start + size + 1, stop - 1, size)
+            yield from (slice(a, b) for a, b in pairwise([start, *cuts, stop]))
+
+    def _finished(
+        self, x: np.ndarray, batches: list[slice]
+    ) -> Iterator[tuple[int, tuple[np.ndarray, pd.Index | None]]]:
+        """Each batch as it ends. After a failure, batches under way still end and are kept."""
+        if self._executor is None:
+            yield from ((rows.start, call_model(self._model, x[rows])) for rows in batches)
+            return
+        starts = {self._executor.submit(call_model, self._model, x[r]): r.start for r in batches}
+        pending, failure = set(starts), None
+        try:
+            for future in as_completed(starts):
+                pending.remove(future)
+                if failure := future.exception():
+                    break
+                yield starts[future], future.result()
+        finally:
+            running = [future for future in pending if not future.cancel()]
+        for future in running:
+            if future.exception() is None:
+                yield starts[future], future.result()
+        if failure:
+            raise failure
+
+    def _check_shape(self, y: np.ndarray) -> None:
+        if self._shape is None:
+            self._shape = y.shape[1:]
+        if y.shape[1:] != self._shape:
+            raise ValueError(
+                f"The model returned shape {y.shape} for one batch and {(len(y), *self._shape)} "
+                "was expected from the others. It must return shape (n,), or (n, m) with the same "
+                "m every time."
+            )
