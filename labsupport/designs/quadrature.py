@@ -43,10 +43,24 @@ def gauss_rule(inputs: Inputs, name: str, size: int) -> tuple[np.ndarray, np.nda
     values, weights = fine_rule(inputs, name)
     if inputs.is_discrete(name):
         return values, weights
-    # Lanczos's iteration gives the Jacobi matrix, whose spectrum is the rule (Golub–Welsch).
+    # The rule is the spectrum of the Jacobi matrix (Golub–Welsch).
+    centre, scale = centre_and_scale(values, weights)
+    diagonal, off_diagonal = recurrence((values - centre) / scale, weights, size)
+    nodes, vectors = linalg.eigh_tridiagonal(diagonal, off_diagonal[:-1])
+    return centre + scale * nodes, vectors[0] ** 2
+
+
+def centre_and_scale(values: np.ndarray, weights: np.ndarray) -> tuple[float, float]:
+    """The mean and the standard deviation of weighted values."""
     centre = weights @ values
-    scale = np.sqrt(weights @ (values - centre) ** 2)
-    z = (values - centre) / scale
+    return float(centre), float(np.sqrt(weights @ (values - centre) ** 2))
+
+
+def recurrence(z: np.ndarray, weights: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """The first ``size`` coefficients a, b of the polynomials orthonormal for weighted values.
+
+    They satisfy b[k]·p[k+1] = (z − a[k])·p[k] − b[k−1]·p[k−1], and come from Lanczos's iteration.
+    """
     basis, diagonal, off_diagonal = [np.sqrt(weights)], [], []
     for _ in range(size):
         vector, done = z * basis[-1], np.array(basis)
@@ -55,8 +69,7 @@ def gauss_rule(inputs: Inputs, name: str, size: int) -> tuple[np.ndarray, np.nda
             vector -= done.T @ (done @ vector)
         off_diagonal.append(np.linalg.norm(vector))
         basis.append(vector / off_diagonal[-1])
-    nodes, vectors = linalg.eigh_tridiagonal(diagonal, off_diagonal[:-1])
-    return centre + scale * nodes, vectors[0] ** 2
+    return np.array(diagonal), np.array(off_diagonal)
 
 
 def grid_chunks(nodes: list[np.ndarray], size: int = 2**18) -> Iterator[np.ndarray]:
