@@ -1,0 +1,155 @@
+"""The one reader of users' tables: runs, weather files, answer sheets and rosters."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import chain, islice
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from .cells import cut
+from .layout import Layout, locate
+from .numbers import AmbiguousNumber, decimal_mark, parse_number
+from .text import MAX_BYTES, FilePath, read_bytes
+
+_SAMPLE_CELLS = 20_000
+_MAX_NOTES = 5
+
+
+def read_cells(
+    path: FilePath,
+    *,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    max_bytes: int = MAX_BYTES,
+) -> list[list[str]]:
+    """Read a CSV, TSV, space-separated or xlsx file as rows of stripped text.
+
+    Row ``i`` is line ``i + 1`` of the file: titles and comments are kept, and a blank line is an
+    empty list. Empty cells at the end of a row are dropped. See :func:`read_table` for the options.
+    """
+    data = read_bytes(path, max_bytes=max_bytes)
+    with _naming(path):
+        return cut(data, delimiter=delimiter, encoding=encoding, sheet=sheet).rows
+
+
+def read_table(
+    path: FilePath,
+    *,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """Read a table of numbers from a CSV, TSV, space-separated or xlsx file.
+
+    Titles, comments, blank rows, a row of units and an unnamed index column are set aside.
+
+    Parameters
+    ----------
+    path
+        The file: at most 256 MiB, a million rows and ten million cells.
+    delimiter, decimal, encoding
+        Found from the content by default. ``" "`` stands for any run of spaces. ``decimal``
+        settles numbers such as ``1,234``.
+    sheet
+        The sheet of a workbook; by default, the one with the most numbers.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Labelled by line of the file. Missing values are NaN. Cells that are not numbers stay
+        text: see :func:`numeric_columns`. Without a header, columns are ``x1``, ``x2``, ...
+        ``attrs`` holds ``"header"`` (whether there was one), ``"units"`` (by column) and
+        ``"notes"`` (sentences on lines that were set aside).
+    """
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
+    data = read_bytes(path)
+    with _naming(path):
+        found = cut(data, delimiter=delimiter, encoding=encoding, sheet=sheet)
+        del data
+        return _frame(locate(found), decimal, found.delimiter)
+
+
+def numeric_columns(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+    """The named columns of a table as floats, or an error that shows the first cell of text."""
+    for name in names:
+        if table[name].dtype == object:
+            for line, cell in table[name].items():
+                if isinstance(cell, str):
+                    raise ValueError(f"line {line}, column {name}: {cell[:60]!r} is not a number")
+    return table[list(names)].astype(float)
+
+
+@contextmanager
+def _naming(path: FilePath) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{Path(path).name}: {error}") from None
+
+
+def _frame(layout: Layout, decimal: str | None, delimiter: str | None) -> pd.DataFrame:
+    lines = [number for number, _ in layout.body]
+    rows = [row for _, row in layout.body]
+    usual = decimal_mark(islice(chain.from_iterable(rows), _SAMPLE_CELLS))
+    usual = usual or ("," if delimiter == ";" and "," in "".join(rows[0]) else None)
+    names = [" ".join(name.split()) for name in layout.names] or [""] * layout.width
+    columns, units = {}, {}
+    if twice := [name for name, count in Counter(names).items() if name and count > 1]:
+        raise ValueError(f"several columns are called {twice[0]!r}: give each its own name")
+    for j, name in enumerate(names):
+        cells = [row[j] for row in rows]
+        if not name and (not any(cells) or (j == 0 and layout.names and _is_index(cells))):
+            continue
+        name = name or (f"column{j + 1}" if layout.names else f"x{j + 1}")
+        columns[name] = _column(name, cells, lines, decimal, usual)
+        if j < len(layout.units) and (unit := layout.units[j].strip("[]()-– ")):
+            units[name] = unit
+    index = pd.Index(lines, name="line")
+    table = pd.DataFrame({k: pd.Series(v, index, dtype=v.dtype) for k, v in columns.items()})
+    notes = layout.notes[:_MAX_NOTES]
+    if len(layout.notes) > _MAX_NOTES:
+        notes.append(f"The same goes for {len(layout.notes) - _MAX_NOTES} more lines.")
+    table.attrs = {"header": bool(layout.names), "units": units, "notes": notes}
+    return table
+
+
+def _is_index(cells: list[str]) -> bool:
+    return not any("." in cell or "," in cell for cell in cells)
+
+
+def _column(
+    name: str, cells: list[str], lines: list[int], decimal: str | None, usual: str | None
+) -> np.ndarray:
+    """Convert one column. Its own cells tell its decimal mark, or else those of the file do."""
+    mark = decimal or decimal_mark(cells[:_SAMPLE_CELLS])
+    if mark is None and usual == "," and (dotted := _first_dotted(cells)) is not None:
+        raise ValueError(
+            f"line {lines[dotted]}, column {name}: the file has decimal commas, so the point of "
+            f"{cells[dotted]!r} may mark decimals or thousands; say which mark is the decimal one"
+        )
+    mark = mark or usual
+    if mark != "," and "_" not in "".join(cells):
+        with suppress(ValueError):
+            return np.array(cells, dtype=float)
+    values: list[float | str] = []
+    for line, cell in zip(lines, cells, strict=True):
+        try:
+            values.append(parse_number(cell, decimal=mark))
+        except AmbiguousNumber as error:
+            raise ValueError(
+                f"line {line}, column {name}: {error}; say which mark is the decimal one"
+            ) from None
+        except ValueError:
+            values.append(cell)
+    return np.array(values, dtype=object if any(isinstance(v, str) for v in values) else float)
+
+
+def _first_dotted(cells: list[str]) -> int | None:
+    dotted = (i for i, cell in enumerate(cells) if cell[-4:-3] == "." and cell[-3:].isdigit())
+    return next((i for i in dotted if cells[i].lstrip("+-−")[:-4].isdigit()), None)

@@ -1,0 +1,86 @@
+"""Text files, in the encodings that editors and spreadsheets save."""
+
+import codecs
+import os
+import re
+import unicodedata
+from pathlib import Path
+
+FilePath = str | os.PathLike[str]
+
+MAX_BYTES = 256 * 2**20
+
+# The mark of UTF-32 LE begins with that of UTF-16 LE, so it is tried first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+
+def read_bytes(path: FilePath, *, max_bytes: int = MAX_BYTES) -> bytes:
+    """Return the content of a file, refusing one of more than ``max_bytes``."""
+    file = Path(path)
+    if not file.exists():
+        raise FileNotFoundError(f"there is no file {file}")
+    if file.is_dir():
+        raise IsADirectoryError(f"{file} is a folder, not a file")
+    if file.stat().st_size <= max_bytes:
+        with file.open("rb") as stream:
+            data = stream.read(max_bytes + 1)  # a pipe does not announce its size
+        if len(data) <= max_bytes:
+            return data
+    raise ValueError(f"{file.name} is larger than the limit of {max_bytes / 2**20:g} MiB")
+
+
+def read_text(path: FilePath, *, encoding: str | None = None, max_bytes: int = MAX_BYTES) -> str:
+    """Read a file and :func:`decode` it."""
+    data = read_bytes(path, max_bytes=max_bytes)
+    try:
+        return decode(data, encoding)
+    except ValueError as error:
+        raise ValueError(f"{Path(path).name}: {error}") from None
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    r"""Decode UTF-8, UTF-16, UTF-32 or else cp1252. Lines end in ``\n``; accents are composed.
+
+    >>> decode("débit\r\n".encode("cp1252"))
+    'débit\n'
+    """
+    encoding = encoding or _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except LookupError:
+        raise ValueError(f"there is no encoding called {encoding!r}") from None
+    except UnicodeDecodeError as error:
+        raise ValueError(
+            f"byte {error.start} is not {encoding} text: save the file as UTF-8"
+        ) from None
+    text = text.rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS
+    if _CONTROL.search(text):
+        raise ValueError("this is a binary file, not text")
+    for invisible in "\ufeff\u200b":
+        text = text.replace(invisible, "")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
+
+
+def _encoding(data: bytes) -> str:
+    for mark, name in _MARKS.items():
+        if data.startswith(mark):
+            return name
+    # Without a mark, UTF-16 shows as a zero in every other byte.
+    even, odd = data[0:2000:2], data[1:2000:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 > odd.count(0):
+        return "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
