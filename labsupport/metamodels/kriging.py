@@ -1,0 +1,300 @@
+"""Kriging, as a scikit-learn regressor."""
+
+import warnings
+from functools import cache
+from numbers import Real
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils.validation import check_is_fitted
+from threadpoolctl import ThreadpoolController
+
+from ..arguments import one_of, whole_number
+from ..designs.points import fixed_seed
+from ..running.outputs import Outputs, as_floats, failed_rows
+from ..samples import read_points
+from .covariances import COVARIANCES
+from .likelihood import CANDIDATES, Freedom, estimate
+from .process import Process, Training, square_root
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAX_RUNS = 2000
+"""The most runs that kriging learns from: its time grows as their cube."""
+MAX_JOINT_POINTS = 5000
+"""The most points of a covariance matrix or of a conditional simulation."""
+_CHUNK = 2**14
+
+
+class Kriging(RegressorMixin, BaseEstimator):
+    """A Gaussian-process metamodel: a prediction, and a measure of its error, at any point.
+
+    The parameters are estimated by restricted maximum likelihood. Nothing is random, and neither
+    the inputs nor the output need scaling. At most 2,000 runs are accepted.
+
+    Parameters
+    ----------
+    covariance
+        From rough to smooth, ``"exponential"``, ``"matern32"``, ``"matern52"`` or ``"gaussian"``;
+        ``"generalized_exponential"``, which estimates a roughness for each input; or ``"anova"``,
+        a product of Matérn 5/2 factors that suits models with weak interactions. ``"auto"`` fits
+        both Matérn covariances, the Gaussian and ``"anova"``, and keeps the likeliest.
+    trend
+        ``"constant"`` or ``"linear"``, with unknown coefficients (universal kriging); or a
+        number, the known mean (simple kriging).
+    nugget
+        The variance of the noise on the outputs: 0 to interpolate, or a known value. ``"auto"``
+        estimates it, and interpolates unless the runs give clear evidence of noise.
+    length_scale
+        One length, or one for each input, in the inputs' units. By default they are estimated.
+    warp
+        Let the likelihood bend each input's axis towards a logarithmic scale, for models that
+        vary faster at one end of a range. Axes are never bent if ``length_scale`` is given.
+
+    Attributes
+    ----------
+    q2_ : float
+        The leave-one-out predictivity Q². The covariance is not estimated anew without each run,
+        so it is optimistic when there are fewer than about ten runs for each input.
+    loo_prediction_, loo_std_ : numpy.ndarray
+        Each run as predicted from the others, and the standard deviation of that prediction.
+    covariance_ : str
+        The covariance that was kept.
+    length_scale_ : pandas.Series
+        In the inputs' units; along a bent axis, the range over the number of lengths it holds.
+    variance_, nugget_ : float
+        The variances of the process and of the noise.
+    X_train_, y_train_ : numpy.ndarray
+        The runs.
+
+    Examples
+    --------
+    >>> x = np.linspace(0, 3, 10)[:, None]
+    >>> kriging = Kriging().fit(x, np.sin(x[:, 0]))
+    >>> mean, std = kriging.predict([[np.pi / 6]], return_std=True)
+    >>> print(mean.round(3), std < 1e-3, kriging.q2_ > 0.999)
+    [0.5] [ True] True
+    """
+
+    def __init__(
+        self,
+        covariance: str = "auto",
+        *,
+        trend: str | float = "constant",
+        nugget: str | float = "auto",
+        length_scale: ArrayLike | None = None,
+        warp: bool = True,
+    ) -> None:
+        self.covariance = covariance
+        self.trend = trend
+        self.nugget = nugget
+        self.length_scale = length_scale
+        self.warp = warp
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Learn from runs: ``X`` of shape (n, d), an array or a DataFrame, and ``y`` of shape (n,).
+
+        Exact copies of a run count once. An input that never varies is ignored.
+        """
+        self._check_settings()
+        x, names = read_points(X)
+        y = _one_output(y, len(x))
+        kept, copies = _distinct(x, y, interpolate=self.nugget == 0)
+        scaling = Scaling(x, y, None if isinstance(self.trend, str) else self.trend)
+        training = self._training(scaling.unit(x[kept]), y[kept], scaling)
+        log_rate = self._log_rate(scaling)
+        freedom = Freedom(rates=log_rate is None, bends=log_rate is None and bool(self.warp))
+        candidates = CANDIDATES if self.covariance == "auto" else (self.covariance,)
+        with one_thread():
+            process = Process(training, estimate(training, candidates, freedom, log_rate))
+            errors, variances = process.leave_one_out
+
+        self.process_, self.scaling_, self.freedom_ = process, scaling, freedom
+        self.X_train_, self.y_train_, self.n_features_in_ = x.copy(), y.copy(), len(names)
+        vars(self).pop("feature_names_in_", None)
+        if isinstance(X, pd.DataFrame | dict) and all(isinstance(name, str) for name in X):
+            self.feature_names_in_ = np.array(names, dtype=object)
+        self.covariance_ = process.parameters.covariance
+        self.length_scale_ = pd.Series(np.inf, index=list(names))
+        self.length_scale_[scaling.varies] = scaling.span * np.exp(-process.parameters.log_rate)
+        self.variance_ = float(np.square(scaling.spread) * process.variance)
+        self.nugget_ = self.variance_ * process.nugget
+        self.loo_prediction_ = y - scaling.spread * errors[copies]
+        self.loo_std_ = scaling.spread * np.sqrt(variances[copies])
+        self.q2_ = float(1 - np.mean(errors**2) / training.y.var()) if scaling.spread else np.nan
+        return self
+
+    def predict(self, X: Any, return_std: bool = False, return_cov: bool = False) -> Any:
+        """The predictions; with their standard deviations or their covariance matrix if asked.
+
+        Both describe the error in predicting a new run, so they include the noise ``nugget_``.
+        A DataFrame's columns are matched by name.
+        """
+        if return_std and return_cov:
+            raise ValueError("Ask for return_std or for return_cov, not both.")
+        x = self._points(X, joint=return_cov)
+        process, scaling = self.process_, self.scaling_
+        noise = process.variance * process.nugget
+        mean, std = np.empty(len(x)), np.empty(len(x))
+        for start in range(0, len(x), _CHUNK):
+            rows = slice(start, start + _CHUNK)
+            u = scaling.unit(x[rows])
+            mean[rows] = scaling.centre + scaling.spread * process.mean(u)
+            if return_std:
+                std[rows] = scaling.spread * np.sqrt(process.variances(u) + noise)
+        if return_cov:
+            covariance = process.covariances(scaling.unit(x))
+            np.fill_diagonal(covariance, np.maximum(covariance.diagonal(), 0) + noise)
+            return mean, scaling.spread**2 * covariance
+        return (mean, std) if return_std else mean
+
+    def sample_y(self, X: Any, n_samples: int = 1, random_state: int | None = 0) -> np.ndarray:
+        """Conditional simulation: paths that agree with the runs, shape (len(X), n_samples).
+
+        The paths are those of the process, without the noise. At most 5,000 points are accepted.
+        """
+        n_samples, x = whole_number("n_samples", n_samples), self._points(X, joint=True)
+        root = square_root(self.process_.covariances(self.scaling_.unit(x)))
+        rng = np.random.default_rng(fixed_seed(random_state))
+        errors = root @ rng.standard_normal((root.shape[1], n_samples))
+        return self.predict(x)[:, None] + self.scaling_.spread * errors
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw each run's leave-one-out prediction and 95 % interval against its output."""
+        from ..plots.kriging import leave_one_out
+
+        check_is_fitted(self)
+        return leave_one_out(self.y_train_, self.loo_prediction_, self.loo_std_, self.q2_, ax)
+
+    def _check_settings(self) -> None:
+        one_of("covariance", self.covariance, ("auto", *COVARIANCES))
+        if not _is_number(self.trend):
+            one_of("trend, unless it is the known mean,", self.trend, ("constant", "linear"))
+        if not (self.nugget >= 0 if _is_number(self.nugget) else self.nugget == "auto"):
+            raise ValueError(
+                f"nugget must be 'auto' or a variance, 0 or more: not {self.nugget!r}."
+            )
+
+    def _training(self, u: np.ndarray, y: np.ndarray, scaling: "Scaling") -> Training:
+        terms = {"constant": 1, "linear": 1 + u.shape[1]}.get(str(self.trend), 0)
+        if len(u) < terms + 2:
+            raise ValueError(
+                f"Kriging with trend={self.trend!r} needs at least {terms + 2} distinct runs, "
+                f"not {len(u)}."
+            )
+        spread = scaling.spread or np.inf
+        noise = None if self.nugget == "auto" else float(self.nugget) / spread / spread
+        training = Training(u, (y - scaling.centre) / spread, terms, noise)
+        if terms > 1 and np.linalg.matrix_rank(training.basis(u), rtol=1e-9) < terms:
+            raise ValueError(
+                "A linear trend cannot be fitted: one input is a linear function of the others. "
+                "Remove it, or use trend='constant'."
+            )
+        return training
+
+    def _log_rate(self, scaling: "Scaling") -> np.ndarray | None:
+        if self.length_scale is None:
+            return None
+        lengths, d = as_floats(self.length_scale, "length_scale"), len(scaling.varies)
+        if lengths.shape not in ((), (1,), (d,)) or not (lengths > 0).all():
+            raise ValueError(
+                f"length_scale must be one positive number, or {d}, not {self.length_scale!r}."
+            )
+        rates = scaling.span / np.broadcast_to(lengths, d)[scaling.varies]
+        return np.log(np.maximum(rates, 1e-100))
+
+    def _points(self, X: Any, joint: bool) -> np.ndarray:
+        check_is_fitted(self)
+        names = getattr(self, "feature_names_in_", None)
+        if names is not None and isinstance(X, pd.DataFrame | dict):
+            if missing := [name for name in names if name not in X]:
+                raise ValueError(f"X lacks the inputs {', '.join(missing)}, seen during the fit.")
+            X = pd.DataFrame(X)[list(names)]
+        x, _ = read_points(X)
+        if x.shape[1] != self.n_features_in_:
+            raise ValueError(
+                f"X has {x.shape[1]} features, but Kriging is expecting {self.n_features_in_} "
+                "features as input: one row a point, one column an input."
+            )
+        if joint and len(x) > MAX_JOINT_POINTS:
+            raise ValueError(
+                f"The joint law of {len(x):,} points is over the limit of {MAX_JOINT_POINTS:,}. "
+                "predict(X, return_std=True) takes any number."
+            )
+        return x
+
+
+class Scaling:
+    """The change of units after which the runs span [0, 1] and the outputs are of order 1."""
+
+    def __init__(self, x: np.ndarray, y: np.ndarray, known_mean: float | None) -> None:
+        self.varies = _varies(x)
+        if not self.varies.any():
+            raise ValueError("No input varies: kriging needs runs at several distinct points.")
+        self.low, self.span = x.min(axis=0)[self.varies], np.ptp(x, axis=0)[self.varies]
+        self.centre = float(y.mean() if known_mean is None else known_mean)
+        self.spread = float(np.ptp(y)) / 4 if _varies(y) else 0.0
+        if not self.spread:
+            self.centre = float(y[0])
+            warnings.warn(
+                f"Kriging will predict {y[0]:g} everywhere: the output does not vary.", stacklevel=3
+            )
+
+    def unit(self, x: np.ndarray) -> np.ndarray:
+        """The inputs that vary, scaled."""
+        return (x[..., self.varies] - self.low) / self.span
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+def one_thread() -> Any:
+    """A context without BLAS threads, which slow many small factorizations down."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and np.isfinite(float(value))
+
+
+def _varies(values: np.ndarray) -> np.ndarray:
+    return np.ptp(values, axis=0) > 4 * np.spacing(abs(values).max(axis=0))
+
+
+def _one_output(y: Any, n: int) -> np.ndarray:
+    values, _ = Outputs.read(y, n)
+    if values.shape[1] > 1:
+        raise ValueError(
+            f"Kriging learns one output, not {values.shape[1]}. Fit one for each column, wrap it "
+            "in sklearn.multioutput.MultiOutputRegressor, or use ls.FieldMetamodel for maps."
+        )
+    failed_rows(values)
+    return values[:, 0]
+
+
+def _distinct(x: np.ndarray, y: np.ndarray, interpolate: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The rows to learn from, and the position among them of each row.
+
+    Repeats are mere copies if they all agree. If some do not, they measure the noise: all stay.
+    """
+    _, kept, copies = np.unique(x, axis=0, return_index=True, return_inverse=True)
+    copies = copies.ravel()
+    if (conflicts := np.flatnonzero(abs(y - y[kept][copies]) > 1e-12 * np.ptp(y))).size:
+        if interpolate:
+            raise ValueError(
+                f"Rows {kept[copies[conflicts[0]]]} and {conflicts[0]} (counted from 0) have the "
+                "same inputs and different outputs, which nugget=0 forbids. Use nugget='auto'."
+            )
+        kept = copies = np.arange(len(x))
+    if len(kept) > MAX_RUNS:
+        raise ValueError(
+            f"Kriging takes at most {MAX_RUNS:,} runs, not {len(kept):,}: its time grows as their "
+            "cube. Use ls.Chaos, or scikit-learn's HistGradientBoostingRegressor, or a subset."
+        )
+    return kept, copies
