@@ -1,0 +1,177 @@
+"""The Fourier amplitude sensitivity test: classical (Cukier et al., 1973) and extended."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from math import isqrt
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arguments import one_of, whole_number
+from ..designs import search_curves
+from ..designs.base import Design, Runs
+from ..designs.points import fixed_seed
+from ..inputs import Inputs
+from ..laws import Law
+from ..running.calls import ModelFunction
+from ..running.runner import RunOptions
+from .fast_comb import comb_estimator
+from .fourier import Estimator, FirstOrderResult, result_fields, standardized
+from .variance_result import SobolResult
+
+VARIANTS = {
+    "extended": "extended FAST",
+    "saltelli1999": "extended FAST of 1999",
+    "classical": "classical FAST",
+}
+
+
+class FastDesign(Design):
+    """``repeats`` blocks of search curves, each with new phases. See :func:`fast`."""
+
+    frequencies: np.ndarray
+    """Each input's frequency on each curve, shape (repeats, curves in a repeat, d)."""
+    curve_size: int
+    """The number of consecutive rows that make one curve."""
+
+    def __init__(
+        self,
+        inputs: Mapping[str, Law],
+        n: int = 1000,
+        *,
+        seed: int | None = None,
+        variant: str = "extended",
+        repeats: int = 4,
+        harmonics: int | None = None,
+    ) -> None:
+        self._inputs, self._variant = Inputs.of(inputs), one_of("variant", variant, VARIANTS)
+        self.names, d, n = self._inputs.names, len(self._inputs), whole_number("n", n, 0)
+        self._fewest_repeats = 3 if variant == "extended" else 1
+        repeats = whole_number("repeats", repeats, self._fewest_repeats)
+        harmonics = None if harmonics is None else whole_number("harmonics", harmonics)
+        self._harmonics = harmonics or 4
+        _check_size(n, variant, repeats, self._harmonics)
+        if variant == "extended":
+            self._spacing, size = search_curves.comb_shape(n // repeats)
+            self._harmonics = harmonics or min(2 * isqrt(n), size // 3)
+            frequencies = search_curves.comb_frequencies(size, d, self._spacing)
+        elif variant == "saltelli1999":
+            size = n // repeats
+            frequencies = search_curves.band_frequencies(size, d, self._harmonics)
+        else:
+            runs = n * d // repeats
+            size, frequencies = search_curves.distinct_frequencies(runs, d, self._harmonics)
+        rng = np.random.default_rng(fixed_seed(seed))
+        self._curves = search_curves.random_curves(
+            size, frequencies, repeats, rng, extended=variant != "classical"
+        )
+        self.frequencies, self.curve_size = self._curves.frequencies, size
+        self.frequencies.flags.writeable = False
+        self.block_size = size * self.frequencies.shape[1]
+        self.n_calls = repeats * self.block_size
+
+    def _chunks(self) -> Iterator[np.ndarray]:
+        repeats, count, _ = self.frequencies.shape
+        for r in range(repeats):
+            u = np.concatenate([self._curves.points(r, curve) for curve in range(count)])
+            yield self._inputs.from_unit(u)
+
+    def analyze(
+        self, y: Runs | ArrayLike, *, drop_failed: bool = False
+    ) -> SobolResult | FirstOrderResult:
+        blocks, kept, outputs = self._blocks(y, drop_failed, self._fewest_repeats)
+        curves = replace(
+            self._curves, frequencies=self.frequencies[kept], phases=self._curves.phases[kept]
+        )
+        values = standardized(blocks, outputs).reshape(*curves.phases.shape[:2], curves.size, -1)
+        if self._variant == "extended":
+            estimator = comb_estimator(values, curves, self._spacing, self._harmonics)
+        else:
+            estimator = self._published(values, curves.frequencies)
+        result = FirstOrderResult if self._variant == "classical" else SobolResult
+        fields = result_fields(estimator, blocks, outputs, self.names)
+        return result(**fields, method=VARIANTS[self._variant], n_calls=self.n_calls)
+
+    def _published(self, y: np.ndarray, frequencies: np.ndarray) -> Estimator:
+        """Sums of the power spectrum, as in the papers, averaged over the repeats."""
+        size, d = self.curve_size, len(self.names)
+        power = abs(np.fft.fft(y, axis=2) / size) ** 2
+        variance = power[:, :, 1:].sum(axis=2)
+        curve = np.arange(d) % y.shape[1]  # the one on which each input is read
+        own = frequencies[:, curve, np.arange(d)]
+        bins = own[..., None] * np.arange(1, self._harmonics + 1) % size
+        parts = [2 * power[np.arange(len(y))[:, None, None], curve[:, None], bins].sum(axis=2)]
+        if self._variant == "saltelli1999":
+            parts.append(variance - 2 * power[:, :, 1 : own[0, 0] // 2 + 1].sum(axis=2))
+        return lambda repeats: np.array(parts)[:, repeats].sum(axis=1) / variance[repeats].sum(0)
+
+
+def _check_size(n: int, variant: str, repeats: int, harmonics: int) -> None:
+    if variant == "extended":
+        # 3 runs a harmonic keep them all below half the length, after comb_shape's rounding.
+        shortest = max(search_curves.SHORTEST_COMB, 3 * harmonics + 3)
+    else:
+        shortest = 4 * harmonics**2 + 1
+    if n < repeats * shortest:
+        raise ValueError(
+            f"n must be at least {repeats * shortest} for {VARIANTS[variant]}, not {n}: each of "
+            f"the {repeats} repeats needs {shortest} runs an input to keep the frequencies apart."
+        )
+
+
+def fast(
+    model: ModelFunction,
+    inputs: Mapping[str, Law],
+    n: int = 1000,
+    *,
+    seed: int | None = None,
+    variant: str = "extended",
+    repeats: int = 4,
+    harmonics: int | None = None,
+    **options: Unpack[RunOptions],
+) -> SobolResult | FirstOrderResult:
+    """Sobol' indices from the spectrum of the output along search curves, in at most nd runs.
+
+    Parameters
+    ----------
+    model
+        Maps shape (n, d) to (n,) or (n, m).
+    inputs
+        Independent inputs; discrete and unbounded laws are welcome.
+    n
+        The number of runs for each input, *repeats included*. It is rounded down, by a few per
+        cent, to whole curves. The default method needs 100; too small a value is refused, with
+        the minimum, before the model runs.
+    seed
+        The same seed gives the same curves.
+    variant
+        ``"extended"`` gives first-order and total indices from one curve for each input, on which
+        the other inputs' frequencies are all multiples of one prime, so that their harmonics
+        cannot leak into the total. ``"saltelli1999"`` is extended FAST as published, where they
+        are merely low. ``"classical"`` reads every input on one long curve and gives no totals.
+    repeats
+        The runs are shared among this many sets of curves, each with new random phases and a new
+        deal of the frequencies. Their scatter gives the 95 % intervals. At least 3 for
+        ``"extended"``; the two other variants accept 1, and then give no interval.
+    harmonics
+        How many multiples of an input's frequency count towards its first-order index: by default
+        up to 2√n for ``"extended"``, and 4 otherwise.
+
+    Notes
+    -----
+    The intervals measure what changes with the phases, and not bias. That of ``"extended"`` is
+    small: where an interaction jumps, a total may miss about 2 % of it at n = 1000. The two other
+    variants lose all the variance beyond their last harmonic, whatever n: a tenth of it for a
+    normal input or a step.
+
+    Examples
+    --------
+    >>> import labsupport as ls
+    >>> model = ls.models.Ishigami()
+    >>> result = ls.fast(model, model.inputs, n=1000, seed=0)
+    >>> result.total_order.round(2).to_dict(), result.n_calls
+    ({'x1': 0.56, 'x2': 0.44, 'x3': 0.24}, 2940)
+    """
+    design = FastDesign(inputs, n, seed=seed, variant=variant, repeats=repeats, harmonics=harmonics)
+    return design.analyze(design.evaluate(model, **options))

@@ -1,0 +1,114 @@
+"""Random balance designs (Tarantola, Gatelli and Mara, 2006), with their bias corrected."""
+
+from collections.abc import Iterator, Mapping
+from typing import Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arguments import whole_number
+from ..designs.base import Design, Runs
+from ..designs.points import fixed_seed
+from ..designs.search_curves import triangle_wave
+from ..inputs import Inputs
+from ..laws import Law
+from ..running.calls import ModelFunction
+from ..running.runner import RunOptions
+from .fourier import FirstOrderResult, cosine_coefficients, result_fields, standardized
+
+
+class RbdDesign(Design):
+    """``repeats`` blocks: one period of each input, in its own random order. See :func:`rbd`."""
+
+    def __init__(
+        self,
+        inputs: Mapping[str, Law],
+        n: int = 1000,
+        *,
+        seed: int | None = None,
+        repeats: int = 8,
+        harmonics: int = 10,
+    ) -> None:
+        self._inputs = Inputs.of(inputs)
+        n, repeats = whole_number("n", n, 0), whole_number("repeats", repeats)
+        self._harmonics = whole_number("harmonics", harmonics)
+        shortest = 2 * self._harmonics + 1
+        if n < repeats * shortest:
+            raise ValueError(
+                f"n must be at least {repeats * shortest} for a random balance design, not {n}: "
+                f"each of the {repeats} repeats needs {shortest} runs to hold {self._harmonics} "
+                "harmonics. Raise n, or lower repeats or harmonics."
+            )
+        self.names, self.block_size = self._inputs.names, n // repeats
+        self.n_calls = repeats * self.block_size
+        rng, shape = np.random.default_rng(fixed_seed(seed)), (repeats, len(self.names))
+        self._steps = rng.permuted(np.tile(np.arange(self.block_size), (*shape, 1)), axis=2)
+        self._phases = rng.uniform(0, 2 * np.pi, shape)
+
+    def _chunks(self) -> Iterator[np.ndarray]:
+        for steps, phases in zip(self._steps, self._phases, strict=True):
+            turns = steps.T / self.block_size + phases / (2 * np.pi)
+            yield self._inputs.from_unit(triangle_wave(turns))
+
+    def analyze(self, y: Runs | ArrayLike, *, drop_failed: bool = False) -> FirstOrderResult:
+        blocks, kept, outputs = self._blocks(y, drop_failed, minimum=1)
+        values = standardized(blocks, outputs)
+        at_harmonics = [
+            [np.fft.rfft(block[order], axis=0)[1 : self._harmonics + 1].copy() for order in orders]
+            for block, orders in zip(values, np.argsort(self._steps[kept]), strict=True)
+        ]
+        fourier = np.array(at_harmonics) / self.block_size
+        coefficients = cosine_coefficients(fourier, self._phases[kept])
+        # The other inputs are white noise, of which each coefficient collects an equal share
+        # (Tissot and Prieur, 2012). With known phases a harmonic is one coefficient, not two.
+        means, squares = values.mean(axis=1), (values**2).mean(axis=1)
+
+        def estimate(repeats: np.ndarray) -> np.ndarray:
+            variance = squares[repeats].mean(axis=0) - means[repeats].mean(axis=0) ** 2
+            raw = (coefficients[repeats].mean(axis=0) ** 2).sum(axis=1) / variance
+            share = self._harmonics / (len(repeats) * (self.block_size - 1))
+            return ((raw - share) / (1 - share))[None]
+
+        fields = result_fields(estimate, blocks, outputs, self.names)
+        return FirstOrderResult(**fields, method="random balance design", n_calls=self.n_calls)
+
+
+def rbd(
+    model: ModelFunction,
+    inputs: Mapping[str, Law],
+    n: int = 1000,
+    *,
+    seed: int | None = None,
+    repeats: int = 8,
+    harmonics: int = 10,
+    **options: Unpack[RunOptions],
+) -> FirstOrderResult:
+    """Every first-order index from ``n`` runs in all, however many inputs there are.
+
+    Parameters
+    ----------
+    model
+        Maps shape (n, d) to (n,) or (n, m).
+    inputs
+        Independent inputs.
+    n
+        The number of runs, rounded down to a multiple of ``repeats``. It must reach
+        ``repeats`` × (2 ``harmonics`` + 1), which is 168 by default.
+    seed
+        The same seed gives the same design.
+    repeats
+        The runs are shared among this many blocks, each with new phases and orders. Their scatter
+        gives the 95 % intervals; with 1 there are none.
+    harmonics
+        The number of terms in the cosine series of each main effect. Ten miss about 4 % of the
+        effect of a step and 2 % of that of a normal input; more of them add noise.
+
+    Examples
+    --------
+    >>> import labsupport as ls
+    >>> inputs = ls.Inputs({"a": ls.uniform(0, 1), "b": ls.uniform(0, 2)})
+    >>> ls.rbd(lambda x: x.sum(axis=1), inputs, n=4000, seed=0).first_order.round(1).to_dict()
+    {'a': 0.2, 'b': 0.8}
+    """
+    design = RbdDesign(inputs, n, seed=seed, repeats=repeats, harmonics=harmonics)
+    return design.analyze(design.evaluate(model, **options))
