@@ -97,11 +97,11 @@ class Design(ABC):
                     f"These runs were made on another design than this {type(self).__name__}. "
                     "Analyse them with the design that they came from."
                 )
-            y, labels = y.y, y.labels
+            labels = y.labels
         values, outputs = Outputs.read(y, self.n_calls, labels)
         blocks = values.reshape(-1, self.block_size, values.shape[1])
         failed = failed_rows(values, allow=drop_failed)
-        kept = ~failed.reshape(-1, self.block_size).any(axis=1)
+        kept = np.asarray(~failed.reshape(-1, self.block_size).any(axis=1))
         if not kept.all():
             if kept.sum() < minimum:
                 raise ValueError(

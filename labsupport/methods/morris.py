@@ -1,8 +1,8 @@
 """Morris's screening by elementary effects (Technometrics 33, 1991)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Self, Unpack
 
 import numpy as np
 import pandas as pd
@@ -60,6 +60,9 @@ class MorrisResult(Result):
 class MorrisDesign(Design):
     """``r`` trajectories of d + 1 consecutive rows. See :func:`morris` for the arguments."""
 
+    ranges: np.ndarray
+    """The width of each input's grid."""
+
     def __init__(
         self,
         inputs: Mapping[str, Law],
@@ -78,11 +81,28 @@ class MorrisDesign(Design):
         self.names, self.block_size, self.n_calls = inputs.names, d + 1, r * (d + 1)
         rng = np.random.default_rng(fixed_seed(seed))
         bounds = inputs.bounds(tail)
-        grids = [_grid(inputs, name, *bounds.loc[name], levels) for name in inputs]
-        self._ranges = np.array([grid[-1] - grid[0] for grid in grids])
+        grids = [_grid(inputs, name, low, high, levels) for name, low, high in bounds.itertuples()]
+        self.ranges = np.array([grid[-1] - grid[0] for grid in grids])
         self._before, self._after = np.stack([_moves(g, r, step, rng) for g in grids], axis=-1)
         # Input j moves between rows turn[k, j] and turn[k, j] + 1 of trajectory k.
         self._turn = rng.permuted(np.tile(np.arange(d), (r, 1)), axis=1)
+
+    @classmethod
+    def from_rows(cls, x: ArrayLike, names: Sequence[str], ranges: ArrayLike) -> Self:
+        """The design with these rows and ``ranges``, whatever drew them; effects are per range."""
+        x, d = np.array(x, dtype=float), len(names)
+        if x.ndim != 2 or x.shape[1] != d or len(x) % (d + 1) or np.shape(ranges) != (d,):
+            raise ValueError(f"A Morris trajectory needs {d + 1} rows of {d} columns.")
+        trajectories = x.reshape(-1, d + 1, d)
+        moves = np.diff(trajectories, axis=1) != 0
+        if (moves.sum(axis=1) != 1).any() or (moves.sum(axis=2) != 1).any():
+            raise ValueError("A Morris trajectory moves each input once, and one at each step.")
+        design = cls.__new__(cls)
+        design.names, design.block_size, design.n_calls = tuple(names), d + 1, len(x)
+        design.ranges, design._normalization = np.array(ranges, dtype=float), "range"
+        design._before, design._after = trajectories[:, 0], trajectories[:, -1]
+        design._turn = moves.argmax(axis=1)
+        return design
 
     def _chunks(self) -> Iterator[np.ndarray]:
         moved = np.arange(self.block_size)[:, None] > self._turn[:, None, :]
@@ -97,7 +117,7 @@ class MorrisDesign(Design):
         before, after = self._before[kept, :, None], self._after[kept, :, None]
         slopes = (end - start) / (after - before)  # the signed step
         if self._normalization == "range":
-            effects = slopes * self._ranges[:, None]
+            effects = slopes * self.ranges[:, None]
         else:
             y_low = np.where(after > before, start, end)
             if (y_low[..., ~np.asarray(outputs.constant)] == 0).any():

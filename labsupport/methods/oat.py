@@ -48,6 +48,10 @@ class OatResult(Result):
 class OatDesign(Design):
     """The nominal point, then one step for each input (and one back). See :func:`oat`."""
 
+    _central: bool
+    _origin: np.ndarray
+    _steps: np.ndarray
+
     def __init__(
         self, nominal: Mapping[str, float], step: float = 0.01, *, scheme: str = "forward"
     ) -> None:

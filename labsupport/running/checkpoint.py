@@ -24,6 +24,8 @@ class Checkpoint:
     def __init__(self, path: str | os.PathLike[str], fingerprint: str) -> None:
         self._path = Path(path)
         self._path.parent.mkdir(parents=True, exist_ok=True)
+        if self._path.is_file() and self._path.stat().st_size == 1:  # SQLite would overwrite it
+            raise self._refusal("is not a labsupport checkpoint")
         try:
             self._db = sqlite3.connect(self._path, isolation_level=None)
         except sqlite3.Error as error:

@@ -3,12 +3,12 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-Indices = pd.Series | pd.DataFrame
+Indices: TypeAlias = pd.Series | pd.DataFrame
 """One value an input: a Series, or a DataFrame with one column an output."""
 
 
