@@ -4,15 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import special
 
 from ..arguments import one_of
 from ..designs.quadrature import centre_and_scale, fine_rule, recurrence
 from ..inputs import Inputs
 
-VARIABLES = ("value", "probability")
+VARIABLES = ("value", "normal", "probability")
 _FAR_TAIL = 2.0**-40  # about as far as a quantile function can be followed towards 1
 _MAX_TAIL_SHARE = 0.01
 _MAX_GRAM_ERROR = 1e-7
+_LONG_ROW = 500  # from here on, copying rows costs more than looping over them
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +25,8 @@ class Polynomials:
     off_diagonal: np.ndarray
     centre: float
     scale: float
-    cdf: tuple[np.ndarray, np.ndarray] | None = None
-    """Values and their cumulative probabilities, if the variable is the input's probability."""
+    change: tuple[np.ndarray, np.ndarray] | None = None
+    """The change of variable, if there is one, as a table of values and of their images."""
 
     @property
     def degree(self) -> int:
@@ -39,7 +41,8 @@ class Polynomials:
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         """Every polynomial at ``n`` values, shape (degree + 1, n)."""
-        z = ((x if self.cdf is None else np.interp(x, *self.cdf)) - self.centre) / self.scale
+        z = x if self.change is None else np.interp(x, *self.change)
+        z = (z - self.centre) / self.scale
         p = np.ones((self.degree + 1, len(z)))
         for k, (a, b) in enumerate(zip(self.diagonal, self.off_diagonal, strict=True)):
             np.multiply(z - a, p[k], out=p[k + 1])
@@ -58,19 +61,25 @@ def legendre(degree: int) -> Polynomials:
 def orthonormal(inputs: Inputs, name: str, degree: int, variable: str = "value") -> Polynomials:
     """The polynomials orthonormal for an input's law, up to ``degree`` or as far as they exist.
 
-    The ``variable`` is the input's ``"value"`` x, or its ``"probability"`` F(x). A law with k
-    values has degrees under k only. In x, a heavy tail stops the family where the moments give
-    out, at degree 0 for Cauchy's law; F(x) is bounded, and suits every law.
+    The ``variable`` is the input's ``"value"`` x, its ``"probability"`` F(x), or its ``"normal"``
+    score Φ⁻¹(F(x)). A law with k values has degrees under k only. In x, a heavy tail stops the
+    family where the moments give out, at degree 0 for Cauchy's law; the other two suit every law.
     """
     values, weights = fine_rule(inputs, name)
     cumulative = np.cumsum(weights) - weights / 2
-    cdf = (values, cumulative) if one_of("variable", variable, VARIABLES) != "value" else None
-    points = values if cdf is None else np.interp(values, *cdf)
+    points, change = values, None
+    if one_of("variable", variable, VARIABLES) != "value":
+        knots, levels = values, cumulative
+        if not inputs.is_discrete(name):
+            levels = special.ndtr(np.linspace(-7.6, 7.6, 4001))
+            knots = np.asarray(inputs[name].ppf(levels), dtype=float)
+        change = knots, special.ndtri(levels) if variable == "normal" else levels
+        points = np.interp(values, *change)
     with np.errstate(all="ignore"):  # moments that overflow fail the checks below
         centre, scale = centre_and_scale(points, weights)
         size = min(degree, len(np.unique(points)) - 1)
         a, b = recurrence((points - centre) / scale, weights, size)
-        family = Polynomials(a, b, centre, scale or 1.0, cdf)
+        family = Polynomials(a, b, centre, scale or 1.0, change)
         rows = family(values) * np.sqrt(weights)
         gram_error = np.tril(np.abs(rows @ rows.T - np.eye(size + 1))).max(axis=1)
         far = np.minimum(cumulative, 1 - cumulative) < _FAR_TAIL
@@ -106,8 +115,11 @@ def tabulate(families: Sequence[Polynomials], x: np.ndarray) -> list[np.ndarray]
 def basis_matrix(tables: Sequence[np.ndarray], terms: np.ndarray) -> np.ndarray:
     """The terms at the tabulated points, shape (n, terms), each column contiguous."""
     rows = np.ones((len(terms), tables[0].shape[1]))
-    for row, term in zip(rows, terms.tolist(), strict=True):
-        for table, degree in zip(tables, term, strict=True):
-            if degree:
-                row *= table[degree]
+    for table, degrees in zip(tables, terms.T, strict=True):
+        (present,) = degrees.nonzero()
+        if table.shape[1] < _LONG_ROW:
+            rows[present] *= table[degrees[present]]
+        else:
+            for term in present:
+                rows[term] *= table[degrees[term]]
     return rows.T
