@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _KINDS = ("pearson", "src", "pcc", "spearman", "srrc", "prcc")
 _GOOD_FIT = 0.8  # Iooss (2011), section 3.1
 _POOR_FIT = 0.5
+_MEANINGS = ((0.25, "means nothing"), (_POOR_FIT, "means little"), (_GOOD_FIT, "is a rough guide"))
 _INFLATED = 1.5
 
 
@@ -122,6 +123,8 @@ class RegressionResult(Result):
                 f"In these runs the inputs {', '.join(correlated)} are correlated with others: "
                 "their squared SRC are not shares of the variance."
             )
+        if self.srrc.isna().to_numpy().sum() > self.src.isna().to_numpy().sum():
+            notes.append("Inputs whose ranks are collinear, as x and x³, have no SRRC or PRCC.")
         if self.src_ci is not None and self.src_ci["low"].isna().to_numpy().all():
             notes.append("No intervals: too many bootstrap resamples could not be fitted.")
         return notes + zero_notes({"SRC": self.src_ci})
@@ -132,14 +135,14 @@ class RegressionResult(Result):
         if worst >= _GOOD_FIT:
             return ""
         which = f" for output {self.q2.idxmin()}" if isinstance(self.q2, pd.Series) else ""
-        meaning = "means nothing" if worst < _POOR_FIT else "is only a rough guide"
+        meaning = next(words for bound, words in _MEANINGS if worst < bound)
         advice = (
             "The fit on ranks is good: read the SRRC."
             if np.nanmin(self.rank_q2) >= _GOOD_FIT
             else "Look at the scatterplots, and try ls.trend_sobol or ls.sobol."
         )
         return (
-            f"The SRC {meaning}{which}: a linear model predicts the output poorly "
+            f"The SRC {meaning}{which}: a linear model misses too much of the output "
             f"(R² = {_span(self.r2)}, Q² = {_span(self.q2)}). {advice}"
         )
 
@@ -174,7 +177,7 @@ def regression(
     Warns
     -----
     PoorFitWarning
-        If Q² < 0.5, where the SRC means nothing. The display carries a note from Q² < 0.8.
+        If Q² < 0.5, where the SRC means little or nothing. The display carries a note from Q² < 0.8.
 
     Examples
     --------
@@ -233,8 +236,10 @@ def _checked_inputs(points: np.ndarray, names: Sequence[str]) -> np.ndarray:
 
 
 def _rank_fit(points: np.ndarray, values: np.ndarray, names: Sequence[str]) -> LinearFit:
-    """The fit on ranks. Inputs whose ranks are collinear, as x and x³, get no SRRC or PRCC."""
+    """The fit on ranks, with NaN for the coefficients that cannot be identified."""
     ranks = ranked(points)
-    fit = LinearFit.of(ranks, ranked(values))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "The design matrix is rank-deficient")
+        fit = LinearFit.of(ranks, ranked(values))
     fit.indices[1:, np.isin(names, collinear(ranks, names))] = np.nan
     return fit

@@ -1,14 +1,18 @@
 """Main effects and interactions: what the inputs do, beyond how much."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from ..running.outputs import Indices
+from .indices import bars
 from .scatterplots import panels
 from .style import MARKERS, axes, colors, symbol
+
+_MOST_BARS = 15
 
 
 def main_effects(curves: Mapping[str, pd.Series], unit: str, ax: Axes | None) -> Axes:
@@ -26,7 +30,7 @@ def main_effects(curves: Mapping[str, pd.Series], unit: str, ax: Axes | None) ->
 def interaction_map(effect: pd.DataFrame, unit: str, ax: Axes | None) -> Axes:
     """Filled contours, the rows' input across and the columns' upwards; negative ones dashed."""
     ax, reach = axes(ax), abs(effect.to_numpy()).max() or 1.0
-    levels = MaxNLocator(10, symmetric=True).tick_values(-reach, reach)
+    levels = np.asarray(MaxNLocator(10, symmetric=True).tick_values(-reach, reach))
     grid = (effect.index, effect.columns, effect.to_numpy().T)
     filled = ax.contourf(*grid, levels=levels, cmap="RdBu_r")
     ax.contour(*grid, levels=levels[abs(levels) > 1e-9 * reach], colors="0.2", linewidths=0.5)
@@ -51,3 +55,17 @@ def components(
     for ax, effect in zip(axs[len(curves) :], surfaces, strict=True):
         interaction_map(effect, unit, ax)
     return axs
+
+
+def term_bars(shares: Indices, names: Sequence[str], ax: Axes | None) -> Axes:
+    """The largest terms, in their order: an input in its colour, any other term hatched in grey."""
+    sizes = pd.DataFrame(shares).max(axis=1).to_numpy()
+    shown = shares.iloc[np.sort(np.argsort(-sizes, kind="stable")[:_MOST_BARS])]
+    ax = bars({"share": shown}, ylabel="Share of the variance (–)", ax=ax)
+    if shown.ndim == 1:
+        hues = colors(names)
+        for bar, term in zip(ax.patches[-len(shown) :], shown.index, strict=True):
+            fill, edge = hues.get(term, "0.85"), hues.get(term, "0.35")
+            bar.set(facecolor=fill, edgecolor=edge, hatch="" if term in hues else "///")
+        ax.set_xlabel("Term")
+    return ax
