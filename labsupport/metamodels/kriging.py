@@ -17,7 +17,7 @@ from ..designs.points import fixed_seed
 from ..running.outputs import Outputs, as_floats, failed_rows
 from ..samples import read_points
 from .covariances import COVARIANCES
-from .likelihood import CANDIDATES, Freedom, estimate
+from .likelihood import Freedom, estimate
 from .process import Process, Training, square_root
 
 if TYPE_CHECKING:
@@ -33,8 +33,8 @@ _CHUNK = 2**14
 class Kriging(RegressorMixin, BaseEstimator):
     """A Gaussian-process metamodel: a prediction, and a measure of its error, at any point.
 
-    The parameters are estimated by restricted maximum likelihood. Nothing is random, and neither
-    the inputs nor the output need scaling. At most 2,000 runs are accepted.
+    The parameters are estimated by restricted maximum likelihood, with a weak penalty. Nothing is
+    random, and neither the inputs nor the output need scaling. It takes at most 2,000 runs.
 
     Parameters
     ----------
@@ -42,7 +42,8 @@ class Kriging(RegressorMixin, BaseEstimator):
         From rough to smooth, ``"exponential"``, ``"matern32"``, ``"matern52"`` or ``"gaussian"``;
         ``"generalized_exponential"``, which estimates a roughness for each input; or ``"anova"``,
         a product of Matérn 5/2 factors that suits models with weak interactions. ``"auto"`` fits
-        both Matérn covariances, the Gaussian and ``"anova"``, and keeps the likeliest.
+        both Matérn covariances, the Gaussian and, up to twelve inputs, ``"anova"``, and keeps the
+        best on likelihood and leave-one-out error together.
     trend
         ``"constant"`` or ``"linear"``, with unknown coefficients (universal kriging); or a
         number, the known mean (simple kriging).
@@ -108,9 +109,8 @@ class Kriging(RegressorMixin, BaseEstimator):
         training = self._training(scaling.unit(x[kept]), y[kept], scaling)
         log_rate = self._log_rate(scaling)
         freedom = Freedom(rates=log_rate is None, bends=log_rate is None and bool(self.warp))
-        candidates = CANDIDATES if self.covariance == "auto" else (self.covariance,)
         with one_thread():
-            process = Process(training, estimate(training, candidates, freedom, log_rate))
+            process = Process(training, estimate(training, self.covariance, freedom, log_rate))
             errors, variances = process.leave_one_out
 
         self.process_, self.scaling_, self.freedom_ = process, scaling, freedom
@@ -122,7 +122,7 @@ class Kriging(RegressorMixin, BaseEstimator):
         self.length_scale_ = pd.Series(np.inf, index=list(names))
         self.length_scale_[scaling.varies] = scaling.span * np.exp(-process.parameters.log_rate)
         self.variance_ = float(np.square(scaling.spread) * process.variance)
-        self.nugget_ = self.variance_ * process.nugget
+        self.nugget_ = float(np.square(scaling.spread) * process.noise)
         self.loo_prediction_ = y - scaling.spread * errors[copies]
         self.loo_std_ = scaling.spread * np.sqrt(variances[copies])
         self.q2_ = float(1 - np.mean(errors**2) / training.y.var()) if scaling.spread else np.nan
@@ -138,17 +138,16 @@ class Kriging(RegressorMixin, BaseEstimator):
             raise ValueError("Ask for return_std or for return_cov, not both.")
         x = self._points(X, joint=return_cov)
         process, scaling = self.process_, self.scaling_
-        noise = process.variance * process.nugget
         mean, std = np.empty(len(x)), np.empty(len(x))
         for start in range(0, len(x), _CHUNK):
             rows = slice(start, start + _CHUNK)
             u = scaling.unit(x[rows])
             mean[rows] = scaling.centre + scaling.spread * process.mean(u)
             if return_std:
-                std[rows] = scaling.spread * np.sqrt(process.variances(u) + noise)
+                std[rows] = scaling.spread * np.sqrt(process.variances(u) + process.noise)
         if return_cov:
             covariance = process.covariances(scaling.unit(x))
-            np.fill_diagonal(covariance, np.maximum(covariance.diagonal(), 0) + noise)
+            np.fill_diagonal(covariance, np.maximum(covariance.diagonal(), 0) + process.noise)
             return mean, scaling.spread**2 * covariance
         return (mean, std) if return_std else mean
 

@@ -4,17 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import linalg, optimize
+from scipy.special import expit
 
 from .covariances import COVARIANCES
-from .process import JITTER, Parameters, Process, Training, warp_slope
-
-CANDIDATES = ("matern52", "gaussian", "matern32", "anova")
-"""The covariances among which ``"auto"`` chooses."""
+from .process import Parameters, Process, Training, warp_slope
 
 _SEARCH_RUNS = 400  # beyond, the search uses this many runs, and only its winner sees them all
+_ANOVA_INPUTS = 12  # beyond, "anova" costs more than the other candidates together
 _EVIDENCE_FOR_NOISE = 2.0  # in log-likelihood: about a likelihood-ratio test at 5 %
-_BEND_SCALE = 1.0
-_FTOL = 0.02
+_INTERPOLATION_ERROR = 1e-5
 
 
 @dataclass(frozen=True)
@@ -56,10 +54,15 @@ def loss(training: Training, parameters: Parameters) -> tuple[float, np.ndarray]
 
 
 def _penalty(parameters: Parameters) -> tuple[float, np.ndarray]:
-    """Priors that hold bends (Student's law) and shapes (normal) at 0 unless the runs object."""
-    bend, shape = parameters.bend / _BEND_SCALE, parameters.shape
-    value = 2.5 * np.log1p(bend**2 / 4).sum() + shape @ shape / 2
-    return value, np.r_[np.zeros_like(bend), 5 * bend / (4 + bend**2) / _BEND_SCALE, shape, 0]
+    """Minus the logarithm of weak priors, which decide where a few runs cannot; and its gradient.
+
+    Length scales keep away from zero (white noise) and from infinity (an input ruled out for
+    good). Bends (Student's law) and shapes (the normal law) stay at 0 unless the runs object.
+    """
+    log_rate, bend, shape = parameters.log_rate, parameters.bend, parameters.shape
+    value = 1.5 * np.logaddexp(0, log_rate) - 0.1 * log_rate
+    value += 2.5 * np.log1p(bend**2 / 4) + shape**2 / 2
+    return value.sum(), np.r_[1.5 * expit(log_rate) - 0.1, 5 * bend / (4 + bend**2), shape, 0]
 
 
 def pack(parameters: Parameters) -> np.ndarray:
@@ -73,44 +76,48 @@ def unpack(covariance: str, vector: np.ndarray) -> Parameters:
     return Parameters(covariance, log_rate, bend, shape, vector[-1])
 
 
+def _search_box(
+    training: Training, start: Parameters, freedom: Freedom
+) -> tuple[np.ndarray, np.ndarray]:
+    """Which entries of the packed parameters are estimated, and the bounds of all."""
+    n, d = training.u.shape
+    shaped, noisy = COVARIANCES[start.covariance].has_shape, np.isfinite(start.log_nugget)
+    nuggets = np.log(training.noise) + np.array([-20, 10]) if training.noise else (-30, 5)
+    bounds = np.array([(-10, np.log(2 * n)), (-20, 20), (-6, 6), nuggets])
+    counts = [d, d, d, 1]
+    free = np.repeat([freedom.rates, freedom.bends, shaped, noisy], counts)
+    return free, np.repeat(bounds, counts, axis=0)
+
+
 def climb(training: Training, start: Parameters, freedom: Freedom, steps: int = 100) -> Fit:
-    """The nearest maximum of the likelihood, by L-BFGS-B."""
-    d, noisy = len(start.bend), np.isfinite(start.log_nugget)
-    shaped = COVARIANCES[start.covariance].has_shape
-    free = np.repeat([freedom.rates, freedom.bends, shaped, noisy], [d, d, d, 1])
-    nuggets = (
-        np.log(training.noise) + np.array([-20, 10]) if training.noise else (np.log(JITTER), 5)
-    )
-    bounds = np.repeat(
-        [(-10, np.log(2 * len(training.y))), (-20, 20), (-6, 6), nuggets], [d, d, d, 1], axis=0
-    )
-    vector, best = pack(start), Fit(start, np.inf)
-    history: list[float] = []
+    """The nearest maximum of the penalized likelihood, by L-BFGS-B."""
+    free, bounds = _search_box(training, start, freedom)
+    scale = np.sqrt(len(training.y))  # keeps the first step, which follows the gradient, short
+    best, history = Fit(start, np.inf), []
 
     def objective(values: np.ndarray) -> tuple[float, np.ndarray]:
         nonlocal best
+        vector = pack(start)
         vector[free] = values
-        parameters = unpack(start.covariance, vector.copy())
+        parameters = unpack(start.covariance, vector)
         try:
             value, gradient = loss(training, parameters)
         except linalg.LinAlgError:  # too smooth for these runs: turn the line search back
-            return min(best.loss, 1e9) + 1e3, np.zeros_like(values)
+            return min(best.loss, 1e9) / scale + 1e3, np.zeros_like(values)
         if value < best.loss:
             best = Fit(parameters, value)
         return value / scale, gradient[free] / scale
 
     def stop_when_flat(_: np.ndarray) -> None:
         history.append(best.loss)
-        if len(history) > 3 and history[-4] - history[-1] < _FTOL * scale:
+        if len(history) > 3 and history[-4] - history[-1] < 0.01 * scale:
             raise StopIteration
 
-    scale = np.sqrt(len(training.y))
     if not free.any():
-        objective(vector[free])
-        return best
+        return Fit(start, loss(training, start)[0])
     optimize.minimize(
         objective,
-        vector[free],
+        pack(start)[free],
         jac=True,
         method="L-BFGS-B",
         bounds=bounds[free],
@@ -135,20 +142,47 @@ def _first_guess(training: Training, covariance: str, log_rate: np.ndarray | Non
     return max(guesses, key=lambda guess: Process(training, guess).log_likelihood)
 
 
+def _best_covariance(training: Training, freedom: Freedom, log_rate: np.ndarray | None) -> Fit:
+    """Fit several covariances, and judge each on its likelihood and its leave-one-out error.
+
+    The likelihood alone is swayed by a few extreme runs, the error alone by chance.
+    """
+    first = climb(training, _first_guess(training, "matern52", log_rate), freedom)
+    starts = [replace(first.parameters, covariance="matern32")]
+    starts.append(_first_guess(training, "gaussian", log_rate))
+    if training.u.shape[1] <= _ANOVA_INPUTS:
+        starts.append(_first_guess(training, "anova", log_rate))
+
+    def score(fit: Fit) -> float:
+        errors, _ = Process(training, fit.parameters).leave_one_out
+        return fit.loss + len(errors) / 2 * np.log(np.mean(errors**2) + 1e-40)
+
+    return min([first, *(climb(training, start, freedom) for start in starts)], key=score)
+
+
+def _without_needless_noise(training: Training, noisy: Fit, freedom: Freedom, steps: int) -> Fit:
+    """The process that interpolates, if it is nearly as likely as ``noisy``."""
+    exact = climb(training, replace(noisy.parameters, log_nugget=-np.inf), freedom, steps)
+    if exact.loss > noisy.loss + _EVIDENCE_FOR_NOISE:
+        return noisy
+    process = Process(training, exact.parameters)  # a huge variance can turn the jitter into noise
+    return exact if process.jitter * abs(process.weights).max() < _INTERPOLATION_ERROR else noisy
+
+
 def estimate(
-    training: Training, covariances: tuple[str, ...], freedom: Freedom, log_rate: np.ndarray | None
+    training: Training, covariance: str, freedom: Freedom, log_rate: np.ndarray | None
 ) -> Parameters:
-    """The likeliest parameters over ``covariances``; ``log_rate`` is given if it is not free."""
-    n = len(training.y)
-    few = training
-    if n > _SEARCH_RUNS:
-        few = training.subset(np.random.default_rng(0).permutation(n)[:_SEARCH_RUNS])
-    fits = [climb(few, _first_guess(few, name, log_rate), freedom) for name in covariances]
-    best = min(fits, key=lambda fit: fit.loss)
-    if training.noise is None:
-        exact = climb(few, replace(best.parameters, log_nugget=-np.inf), freedom, 30)
-        if exact.loss < best.loss + _EVIDENCE_FOR_NOISE:
-            best = exact
+    """The parameters for a covariance, or for ``"auto"``; ``log_rate`` is given unless it is free."""
+    few, steps = training, 15
+    if len(training.y) > _SEARCH_RUNS:
+        rows = np.random.default_rng(0).permutation(len(training.y))[:_SEARCH_RUNS]
+        few = replace(training.subset(rows), terms=min(training.terms, 1))
+    if covariance == "auto":
+        best = _best_covariance(few, freedom, log_rate)
+    else:
+        best = climb(few, _first_guess(few, covariance, log_rate), freedom)
     if few is not training:
-        best = climb(training, best.parameters, freedom, 15)
+        best = climb(training, best.parameters, freedom, steps)
+    if training.noise is None:
+        best = _without_needless_noise(training, best, freedom, steps)
     return best.parameters

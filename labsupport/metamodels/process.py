@@ -11,8 +11,7 @@ from scipy import linalg
 
 from .covariances import COVARIANCES
 
-JITTER = 1e-12
-"""Added to the correlation matrix's diagonal, so that close runs leave it invertible."""
+_JITTER = 1e-14  # times the number of runs, on the diagonal: close runs leave it invertible
 _TILE = 2**16
 
 
@@ -84,9 +83,10 @@ class Process:
         self.covariance = COVARIANCES[parameters.covariance]
         self.z = parameters.coordinates(training.u)
         self.nugget = float(np.exp(parameters.log_nugget))
+        self.jitter = _JITTER * len(self.z)
         self.correlation = self.covariance.among(self.z, parameters.shape)
         matrix = self.correlation.copy()
-        np.fill_diagonal(matrix, 1 + JITTER + self.nugget)
+        np.fill_diagonal(matrix, 1 + self.jitter + self.nugget)
         self._lower = linalg.cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
         self._q, self._r = np.linalg.qr(self._whiten(training.basis(training.u)))
         white = self._whiten(training.y)
@@ -103,6 +103,13 @@ class Process:
         return linalg.solve_triangular(
             self._lower, values, trans=int(transposed), lower=True, check_finite=False
         )
+
+    @property
+    def noise(self) -> float:
+        """The variance of the noise on a run."""
+        if self.training.noise is not None:
+            return self.training.noise
+        return self.variance * (self.nugget + self.jitter) if self.nugget else 0.0
 
     @property
     def log_likelihood(self) -> float:
