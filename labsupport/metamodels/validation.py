@@ -82,7 +82,9 @@ def as_target(y: np.ndarray) -> np.ndarray:
     return y[:, 0] if y.shape[1] == 1 else y
 
 
-def warn_if_extrapolating(x: np.ndarray, inputs: Inputs, original: Inputs | None = None) -> None:
+def warn_if_extrapolating(
+    x: np.ndarray, inputs: Inputs, original: Inputs | None = None, *, stacklevel: int = 3
+) -> None:
     """Warn of the inputs whose law puts too much probability beyond the range of the runs ``x``.
 
     Too much is more than runs drawn from that law would leave once in 10,000 times; or 2 % more
@@ -101,7 +103,7 @@ def warn_if_extrapolating(x: np.ndarray, inputs: Inputs, original: Inputs | None
         warnings.warn(
             f"{'; '.join(places)}. The metamodel extrapolates there, and its Q² does not vouch "
             "for it.",
-            stacklevel=4,
+            stacklevel=stacklevel,
         )
 
 

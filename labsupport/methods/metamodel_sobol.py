@@ -42,12 +42,8 @@ class _StandIn:
 
     def indices(self, inputs: Inputs, settings: Mapping[str, Any]) -> dict[str, Any]:
         """The fields of a result that depend on the inputs' laws."""
-        warn_if_extrapolating(self.x, inputs, self.inputs)
-        try:
-            result = sobol(self, inputs, estimator="saltelli2010", batch_size=2**15, **settings)
-        except ValueError as error:
-            error.add_note("This concerns the metamodel's predictions, not the runs.")
-            raise
+        warn_if_extrapolating(self.x, inputs, self.inputs, stacklevel=4)
+        result = sobol(self, inputs, estimator="saltelli2010", batch_size=2**15, **settings)
         kept = ("first_order", "total_order", "second_order", "mean", "variance")
         return {name: getattr(result, name) for name in kept}
 
@@ -132,7 +128,11 @@ def metamodel_sobol(
     copy = _prepared(regressor, seed, several_outputs=values.shape[1] > 1)
     stand_in = _StandIn(copy, inputs, points, outputs, isinstance(x, pd.DataFrame))
     features, target = stand_in.features(points), as_target(values)
-    copy.fit(features, target)
+    if not np.ptp(copy.fit(features, target).predict(features), axis=0).any():
+        raise ValueError(
+            "The metamodel predicts the same value everywhere. It may need other settings, more "
+            "runs, or a standardized output."
+        )
     settings = {"n": n, "seed": seed, "second_order": second_order, "groups": groups}
     indices = stand_in.indices(inputs, settings)
     parts: Sequence[Any] = copy.estimators_ if isinstance(copy, MultiOutputRegressor) else [copy]
