@@ -13,6 +13,12 @@ execute:
 parse:
   myst_enable_extensions: [amsmath, deflist, dollarmath, html_image]
 
+# Give the address of the book's GitHub repository, here or in the variable BOOK_REPOSITORY,
+# and every chapter gets Binder and Colab buttons.
+repository:
+  url: ""
+  branch: main
+
 bibtex_bibfiles: [book/back/references.bib]
 
 sphinx:

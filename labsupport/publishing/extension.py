@@ -1,8 +1,6 @@
-"""The book's Sphinx extension: folded sections, and a cache that follows the library."""
+"""The book's Sphinx extension: folded sections, chapter execution and launch buttons."""
 
-import hashlib
 import os
-import shutil
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -10,10 +8,11 @@ from typing import Any
 from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.config import Config
+from sphinx.environment import BuildEnvironment
 from sphinx.transforms import SphinxTransform
 
 from .chapters import FOLDED_TITLE
-from .sources import PACKAGE
+from .execution import cache_folder, fill_cache
 
 
 class FoldSections(SphinxTransform):
@@ -33,28 +32,40 @@ class FoldSections(SphinxTransform):
                 section.replace_self(folded)
 
 
-def library_digest(package: Path = PACKAGE) -> str:
-    """A digest of every file of the library."""
-    digest = hashlib.sha256()
-    for path in sorted(package.rglob("*")):
-        relative = path.relative_to(package)
-        if path.is_file() and not {"__pycache__", "_book"} & set(relative.parts):
-            digest.update(relative.as_posix().encode() + path.read_bytes())
-    return digest.hexdigest()[:16]
+def _choose_cache(app: Sphinx, config: Config) -> None:
+    # When this setting changes, Sphinx reads every chapter again.
+    config.nb_execution_cache_path = str(cache_folder(Path(app.doctreedir).parent / "executed"))
 
 
-def _key_cache_on_library(app: Sphinx, config: Config) -> None:
-    """A chapter is cached by its own code alone, so each state of the library gets a cache."""
-    caches = Path(app.doctreedir).parent / "executed"
-    current = caches / library_digest()
-    for stale in set(caches.glob("*")) - {current}:
-        shutil.rmtree(stale)
-    current.mkdir(parents=True, exist_ok=True)
-    config.nb_execution_cache_path = str(current)  # a change here makes Sphinx read all again
+def _execute_chapters(app: Sphinx, env: BuildEnvironment, names: list[str]) -> None:
+    paths = [Path(env.doc2path(name)) for name in names]
+    chapters = [path for path in paths if path.suffix == ".ipynb"]
+    fill_cache(Path(app.config.nb_execution_cache_path), chapters, app.config.nb_execution_timeout)
+
+
+def _add_launch_buttons(app: Sphinx, config: Config) -> None:
+    """Binder and Colab open a chapter from its repository, so they wait for its address."""
+    options = config.html_theme_options
+    address = os.environ.get("BOOK_REPOSITORY") or options.get("repository_url")
+    if not address or not config.book_solutions:  # the repository holds the solutions
+        return
+    options["repository_url"], options["use_repository_button"] = address, True
+    options["launch_buttons"] |= {
+        "binderhub_url": "https://mybinder.org",
+        "colab_url": "https://colab.research.google.com",
+        "notebook_interface": "jupyterlab",
+    }
+    options["extra_footer"] = (
+        "<p>On Colab, or in a downloaded chapter, first run "
+        f"<code>%pip install git+{escape(address)}</code></p>"
+    )
 
 
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ["TQDM_DISABLE"] = "1"  # no progress bar in the pages
+    app.add_config_value("book_solutions", True, "html")
     app.add_transform(FoldSections)
-    app.connect("config-inited", _key_cache_on_library)
+    app.connect("config-inited", _choose_cache)
+    app.connect("config-inited", _add_launch_buttons)
+    app.connect("env-before-read-docs", _execute_chapters)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -1,0 +1,11 @@
+# conda env create -f environment.yml && conda activate labsupport
+# The Python packages come from pyproject.toml, at the versions in constraints.txt.
+name: labsupport
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11,<3.14
+  - pip
+  - pip:
+      - --constraint constraints.txt
+      - --editable .[lab]

@@ -1,0 +1,140 @@
+import functools
+import re
+from urllib.parse import unquote, urlsplit
+
+import nbformat
+import pytest
+import yaml
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from labsupport.publishing.sources import book_root
+
+pytestmark = pytest.mark.browser
+
+TOC = yaml.safe_load((book_root() / "_toc.yml").read_text())
+PAGES = [TOC["root"], *(chapter["file"] for part in TOC["parts"] for chapter in part["chapters"])]
+
+PROSE = """() => {
+  const copy = document.querySelector('article').cloneNode(true);
+  copy.querySelectorAll('pre, code, style, script, mjx-container, .sig').forEach(e => e.remove());
+  return copy.textContent;
+}"""
+BAD_IMAGES = """() => [...document.querySelectorAll('article img')]
+  .filter(image => !image.naturalWidth || image.alt.length < 15 || image.alt.endsWith('.png'))
+  .map(image => image.alt)"""
+
+
+def visit(page, site, name):
+    page.goto(f"{site}/{name}.html")
+    page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
+
+
+@functools.cache
+def anchors(path):
+    return set(re.findall(r'id="([^"]+)"', path.read_text(encoding="utf-8")))
+
+
+def broken_links(page, site, html):
+    for link in set(page.evaluate("[...document.links].map(link => link.href)")):
+        if link.startswith(site):
+            parts = urlsplit(link)
+            path, anchor = html / unquote(parts.path).lstrip("/"), unquote(parts.fragment)
+            if not path.is_file() or (anchor and anchor not in anchors(path)):
+                yield link
+
+
+def serious_findings(page, **options):
+    report = Axe().run(page, options={"resultTypes": ["violations"], **options})
+    return [
+        (finding["id"], finding["nodes"][0]["target"], finding["nodes"][0]["failureSummary"])
+        for finding in report.response["violations"]
+        if finding["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page(page, site, html, name):
+    visit(page, site, name)
+    page.evaluate("document.querySelectorAll('article details').forEach(e => e.open = true)")
+    outputs = "\n".join(page.locator(".cell_output").all_text_contents())
+    found = {
+        "links": list(broken_links(page, site, html)),
+        "images": page.evaluate(BAD_IMAGES),
+        "formulas": page.locator(
+            "mjx-merror, .math:not(:has(mjx-container)), mjx-mtext[style*='red']"
+        ).all_text_contents(),
+        "raw markup": re.findall(r".{0,30}(?:\$|\\[a-z(\[]|```|\*\*).{0,30}", page.evaluate(PROSE)),
+        "outputs": re.findall(r"Traceback|\w+Warning:|<Axes|np\.float64|<matplotlib", outputs),
+        "stderr": page.locator(".output.stderr, .output.traceback").all_text_contents(),
+        "accessibility": serious_findings(page),
+    }
+    page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    page.set_viewport_size({"width": 375, "height": 700})
+    page.wait_for_timeout(600)  # the theme's transitions, and its pass over what scrolls
+    rules = ["color-contrast", "scrollable-region-focusable"]
+    found["dark and narrow"] = serious_findings(page, runOnly=rules)
+    found["sideways scroll"] = page.evaluate(
+        "Math.max(document.documentElement.scrollWidth - 375, 0)"
+    )
+    found["console and network"] = page.problems
+    assert not {kind: problems for kind, problems in found.items() if problems}
+
+
+def test_search_finds_morris(page, site):
+    page.goto(f"{site}/search.html?q=Morris")
+    expect(page.locator("ul.search a[href*='travail-3']").first).to_be_visible(timeout=20_000)
+    assert not page.problems
+
+
+@pytest.mark.parametrize("name", ["book/lab/travail-1", "book/lecture/3-regression"])
+def test_solutions_are_folded_until_clicked(page, site, name):
+    visit(page, site, name)
+    solution = page.locator("details.solution:has(.cell_input)").first
+    code = solution.locator(".cell_input").first
+    expect(code).to_be_hidden()
+    solution.locator("summary").first.click()
+    expect(code).to_be_visible()
+
+
+def pages_with(html, marker):
+    return [name for name in PAGES if marker in (html / f"{name}.html").read_text(encoding="utf-8")]
+
+
+def test_sliders_change_their_figure(page, site, html):
+    names = pages_with(html, 'class="ls-slider"')
+    assert {"book/lab/travail-3", "book/lab/travail-5", "book/metamodels/2-kriging"} < set(names)
+    for name in names:
+        visit(page, site, name)
+        page.evaluate("document.querySelectorAll('article details').forEach(e => e.open = true)")
+        for slider in page.locator(".ls-slider").all():
+            shown = set()
+            for key in ("Home", "End"):
+                slider.locator("input").press(key)
+                frame = slider.locator("img:visible")  # fails unless there is exactly one
+                shown.add(frame.get_attribute("src"))
+                expect(slider.locator("output")).to_have_text(frame.get_attribute("data-text"))
+            assert len(shown) == 2
+    assert not page.problems
+
+
+def test_quizzes_mark_each_answer(page, site, html):
+    names = pages_with(html, 'class="ls-quiz"')
+    assert {name for name in PAGES if "/lecture/" in name} <= set(names)
+    for name in names:
+        visit(page, site, name)
+        for question in page.locator(".ls-quiz fieldset").all():
+            expect(question.locator(".ls-why:visible")).to_have_count(0)
+            marks = []
+            for answer in question.locator("input").all():
+                answer.press("Space")
+                marks.append(question.locator(".ls-why:visible").inner_text()[0])
+            assert marks.count("✓") == 1 and marks.count("✗") == len(marks) - 1
+
+
+def test_each_chapter_downloads_as_the_notebook_that_was_run(html):
+    for path in book_root().glob("book/*/*.ipynb"):
+        relative = path.relative_to(book_root())
+        text = (html / relative.with_suffix(".html")).read_text(encoding="utf-8")
+        assert f'_sources/{relative.as_posix()}"' in text
+        assert nbformat.read(html / "_sources" / relative, 4) == nbformat.read(path, 4)
