@@ -7,9 +7,10 @@ series of its main effect appears in the outputs' spectrum at frequency pω, mod
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import isqrt
 
 import numpy as np
+
+from .primes import prime_at_most
 
 SHORTEST_COMB = 25
 """The fewest runs on a curve of :func:`comb_shape`."""
@@ -67,7 +68,7 @@ def comb_shape(runs: int) -> tuple[int, int]:
     A wide spacing hides fewer harmonics of the studied input; a narrow one leaves the other inputs
     more distinct points, length/L.
     """
-    spacing = _prime_at_most(max(round(1.2 * runs ** (1 / 3)), 5))
+    spacing = prime_at_most(max(round(1.2 * runs ** (1 / 3)), 5))
     return spacing, runs - runs % spacing
 
 
@@ -85,7 +86,7 @@ def distinct_frequencies(runs: int, d: int, harmonics: int) -> tuple[int, np.nda
     The length is prime, so each input rules out at most ``harmonics``² frequencies: the search
     cannot fail if ``runs`` exceeds 4d ``harmonics``².
     """
-    size, orders = _prime_at_most(runs), np.arange(1, harmonics + 1)
+    size, orders = prime_at_most(runs), np.arange(1, harmonics + 1)
     every = np.arange(1, size // 2 + 1)
 
     def free(chosen: list[int]) -> np.ndarray:
@@ -120,7 +121,3 @@ def _least_interference(
         product = product * kernel[k * best % size]
         product /= product.max()
     return np.array(chosen)
-
-
-def _prime_at_most(n: int) -> int:
-    return next(p for p in range(n, 1, -1) if all(p % q for q in range(2, isqrt(p) + 1)))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from math import isqrt
-from typing import Unpack
+from typing import Any, Self, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from ..arguments import one_of, whole_number
 from ..designs import search_curves
 from ..designs.base import Design, Runs
 from ..designs.points import fixed_seed
+from ..designs.search_curves import Curves
 from ..inputs import Inputs
 from ..laws import Law
 from ..running.calls import ModelFunction
@@ -45,31 +46,67 @@ class FastDesign(Design):
         repeats: int = 4,
         harmonics: int | None = None,
     ) -> None:
-        self._inputs, self._variant = Inputs.of(inputs), one_of("variant", variant, VARIANTS)
-        self.names, d, n = self._inputs.names, len(self._inputs), whole_number("n", n, 0)
-        self._fewest_repeats = 3 if variant == "extended" else 1
-        repeats = whole_number("repeats", repeats, self._fewest_repeats)
-        harmonics = None if harmonics is None else whole_number("harmonics", harmonics)
-        self._harmonics = harmonics or 4
-        _check_size(n, variant, repeats, self._harmonics)
+        inputs, variant = Inputs.of(inputs), one_of("variant", variant, VARIANTS)
+        d, n = len(inputs), whole_number("n", n, 0)
+        repeats = whole_number("repeats", repeats, _fewest_repeats(variant))
+        order = 4 if harmonics is None else whole_number("harmonics", harmonics)
+        _check_size(n, variant, repeats, order)
+        spacing, size = 1, n // repeats
         if variant == "extended":
-            self._spacing, size = search_curves.comb_shape(n // repeats)
-            self._harmonics = harmonics or min(2 * isqrt(n), size // 3)
-            frequencies = search_curves.comb_frequencies(size, d, self._spacing)
+            spacing, size = search_curves.comb_shape(size)
+            order = min(2 * isqrt(n), size // 3) if harmonics is None else order
+            frequencies = search_curves.comb_frequencies(size, d, spacing)
         elif variant == "saltelli1999":
-            size = n // repeats
-            frequencies = search_curves.band_frequencies(size, d, self._harmonics)
+            frequencies = search_curves.band_frequencies(size, d, order)
         else:
-            runs = n * d // repeats
-            size, frequencies = search_curves.distinct_frequencies(runs, d, self._harmonics)
+            size, frequencies = search_curves.distinct_frequencies(n * d // repeats, d, order)
         rng = np.random.default_rng(fixed_seed(seed))
-        self._curves = search_curves.random_curves(
+        curves = search_curves.random_curves(
             size, frequencies, repeats, rng, extended=variant != "classical"
         )
-        self.frequencies, self.curve_size = self._curves.frequencies, size
+        self._adopt(inputs, variant, curves, order, spacing)
+
+    def _adopt(
+        self, inputs: Inputs, variant: str, curves: Curves, harmonics: int, spacing: int
+    ) -> None:
+        self._inputs, self._variant, self._curves = inputs, variant, curves
+        self._harmonics, self._spacing = harmonics, spacing
+        self.names, self.frequencies, self.curve_size = (
+            inputs.names,
+            curves.frequencies,
+            curves.size,
+        )
         self.frequencies.flags.writeable = False
-        self.block_size = size * self.frequencies.shape[1]
-        self.n_calls = repeats * self.block_size
+        self.block_size = curves.size * self.frequencies.shape[1]
+        self.n_calls = len(self.frequencies) * self.block_size
+
+    def layout(self) -> dict[str, Any]:
+        """All that defines the design but the laws, as plain numbers and lists, fit for JSON."""
+        return {
+            "variant": self._variant,
+            "size": self.curve_size,
+            "harmonics": self._harmonics,
+            "spacing": self._spacing,
+            "frequencies": self.frequencies.tolist(),
+            "phases": self._curves.phases.tolist(),
+        }
+
+    @classmethod
+    def from_layout(cls, inputs: Mapping[str, Law], layout: Mapping[str, Any]) -> Self:
+        """The design that gave this :meth:`layout`, rebuilt without any random draw."""
+        inputs, variant = Inputs.of(inputs), one_of("variant", layout["variant"], VARIANTS)
+        harmonics, spacing = (whole_number(key, layout[key]) for key in ("harmonics", "spacing"))
+        curves = Curves(
+            whole_number("size", layout["size"], 2 * harmonics + 1),
+            np.array(layout["frequencies"], dtype=int),
+            np.array(layout["phases"], dtype=float),
+        )
+        shape = (1 if variant == "classical" else len(inputs), len(inputs))
+        if curves.frequencies.shape != curves.phases.shape or curves.phases.shape[1:] != shape:
+            raise ValueError(f"This layout is not that of a FAST design on {len(inputs)} inputs.")
+        design = cls.__new__(cls)
+        design._adopt(inputs, variant, curves, harmonics, spacing)
+        return design
 
     def _chunks(self) -> Iterator[np.ndarray]:
         repeats, count, _ = self.frequencies.shape
@@ -80,7 +117,7 @@ class FastDesign(Design):
     def analyze(
         self, y: Runs | ArrayLike, *, drop_failed: bool = False
     ) -> SobolResult | FirstOrderResult:
-        blocks, kept, outputs = self._blocks(y, drop_failed, self._fewest_repeats)
+        blocks, kept, outputs = self._blocks(y, drop_failed, _fewest_repeats(self._variant))
         curves = replace(
             self._curves, frequencies=self.frequencies[kept], phases=self._curves.phases[kept]
         )
@@ -105,6 +142,10 @@ class FastDesign(Design):
         if self._variant == "saltelli1999":
             parts.append(variance - 2 * power[:, :, 1 : own[0, 0] // 2 + 1].sum(axis=2))
         return lambda repeats: np.array(parts)[:, repeats].sum(axis=1) / variance[repeats].sum(0)
+
+
+def _fewest_repeats(variant: str) -> int:
+    return 3 if variant == "extended" else 1  # it measures noise between two, with one left out
 
 
 def _check_size(n: int, variant: str, repeats: int, harmonics: int) -> None:

@@ -85,7 +85,8 @@ def _indices(coefficients: np.ndarray, power: np.ndarray, spacing: int, trusted:
     interactions = residual.mean(axis=0) * with_input / np.where(residual > 0, residual, 1)
     # A jump's power decays as 1/p², so there is as much beyond P as between P/2 and P (a smooth
     # effect has next to none in either). What was not found there is lying among the interactions.
-    expected, found = squares[:, trusted // 2 : trusted], squares[:, trusted:]
-    tail = np.clip(expected.sum(axis=1) - found.sum(axis=1), 0, interactions)
+    unfound = squares[:, trusted // 2 : trusted].sum(axis=1) - squares[:, trusted:].sum(axis=1)
+    beyond = squares[:, squares.shape[1] // 2 :].sum(axis=1)
+    tail = np.clip(np.maximum(unfound, beyond), 0, interactions)
     variance = main.sum(axis=0) + residual.mean(axis=0)
     return np.stack([main + tail, main + interactions]) / variance

@@ -1,6 +1,7 @@
 """Random balance designs (Tarantola, Gatelli and Mara, 2006), with their bias corrected."""
 
 from collections.abc import Iterator, Mapping
+from math import isqrt
 from typing import Unpack
 
 import numpy as np
@@ -16,6 +17,8 @@ from ..running.calls import ModelFunction
 from ..running.runner import RunOptions
 from .fourier import FirstOrderResult, cosine_coefficients, result_fields, standardized
 
+_FEWEST_HARMONICS = 5
+
 
 class RbdDesign(Design):
     """``repeats`` blocks: one period of each input, in its own random order. See :func:`rbd`."""
@@ -27,10 +30,12 @@ class RbdDesign(Design):
         *,
         seed: int | None = None,
         repeats: int = 8,
-        harmonics: int = 10,
+        harmonics: int | None = None,
     ) -> None:
         self._inputs = Inputs.of(inputs)
         n, repeats = whole_number("n", n, 0), whole_number("repeats", repeats)
+        if harmonics is None:
+            harmonics = max(min(isqrt(n), (n // repeats - 1) // 2), _FEWEST_HARMONICS)
         self._harmonics = whole_number("harmonics", harmonics)
         shortest = 2 * self._harmonics + 1
         if n < repeats * shortest:
@@ -80,7 +85,7 @@ def rbd(
     *,
     seed: int | None = None,
     repeats: int = 8,
-    harmonics: int = 10,
+    harmonics: int | None = None,
     **options: Unpack[RunOptions],
 ) -> FirstOrderResult:
     """Every first-order index from ``n`` runs in all, however many inputs there are.
@@ -93,15 +98,15 @@ def rbd(
         Independent inputs.
     n
         The number of runs, rounded down to a multiple of ``repeats``. It must reach
-        ``repeats`` × (2 ``harmonics`` + 1), which is 168 by default.
+        ``repeats`` × (2 ``harmonics`` + 1), which is 88 by default.
     seed
         The same seed gives the same design.
     repeats
         The runs are shared among this many blocks, each with new phases and orders. Their scatter
         gives the 95 % intervals; with 1 there are none.
     harmonics
-        The number of terms in the cosine series of each main effect. Ten miss about 4 % of the
-        effect of a step and 2 % of that of a normal input; more of them add noise.
+        The number of terms in the cosine series of each main effect; by default about √n. Ten
+        miss 4 % of the effect of a step, and thirty 1 %; but each adds noise to the small indices.
 
     Examples
     --------
