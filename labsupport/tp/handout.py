@@ -1,0 +1,95 @@
+"""The student's notebook, derived from the lab's chapters.
+
+It takes the cells tagged ``handout`` or ``hint``. The metadata ``lab`` marks the cell in which a
+question is answered (``{"answer": "2.1"}``) and its worked solution (``{"solves": "2.1"}``).
+"""
+
+import re
+from collections.abc import Iterator
+from copy import deepcopy
+from functools import lru_cache
+
+import nbformat
+from nbformat import NotebookNode
+
+from ..publishing.sources import book_root
+from .questions import NAMES, QUESTIONS
+from .variant import DEFAULT, Variant
+
+FORMAT = 1
+
+_OPENING = """\
+# Sensitivity analysis of a flame
+
+This notebook follows the TP of Floriane Anstett-Collin and Anthony Collin, *Utilisation de \
+l'analyse de sensibilité pour mieux connaître son modèle*. The part "The lab" of the book has the \
+same questions, with figures and more explanation.
+
+- Answer in the cells provided and **keep the names they use**. Add as many other cells as you like.
+- The cell under each answer checks it as the grader will. Click a *Hint* heading to unfold it.
+- Write the five functions yourself, with NumPy. You are welcome to compare them with `labsupport`.
+- Answers may be in English or French. Comments are read by your instructor.
+- Before you hand it in, restart the kernel and run all the cells.
+
+The next cell holds your distance and ranges. Run it, and leave it as it is."""
+
+_SET_UP = """\
+import matplotlib.pyplot as plt
+import numpy as np
+
+from labsupport.tp import self_check
+
+NAMES = {names}
+DISTANCE = {distance}  # m
+BOUNDS = np.array({bounds})  # low, high
+NOMINAL = BOUNDS.mean(axis=1)
+check = self_check(globals(), DISTANCE, BOUNDS)"""
+
+
+def student_notebook(variant: Variant = DEFAULT, student: str = "") -> NotebookNode:
+    """The questions, their theory, hints and self-checks, and a cell for each answer."""
+    set_up = _SET_UP.format(names=str(list(NAMES)).replace("'", '"'), **variant.to_dict())
+    cells = [
+        nbformat.v4.new_markdown_cell(_OPENING),
+        nbformat.v4.new_code_cell(set_up),
+        *_handout_cells(),
+    ]
+    for number, cell in enumerate(cells):
+        cell["id"] = f"cell-{number}"
+    metadata = deepcopy(_chapters()[0].metadata)
+    metadata["labsupport"] = {"format": FORMAT, "student": student, "variant": variant.to_dict()}
+    return nbformat.v4.new_notebook(cells=cells, metadata=metadata)
+
+
+def solution_notebook(variant: Variant = DEFAULT, student: str = "") -> NotebookNode:
+    """The student's notebook with the worked solution in each answer cell."""
+    cells = (cell for chapter in _chapters() for cell in chapter.cells)
+    worked = {_role(cell, "solves"): cell.source for cell in cells}
+    if missing := [key for key in QUESTIONS if key not in worked]:
+        raise ValueError(f"This copy of the book has no solution to {', '.join(missing)}.")
+    notebook = student_notebook(variant, student)
+    for cell in notebook.cells:
+        if key := _role(cell, "answer"):
+            cell.source = worked[key].partition("\n")[2]  # less the line that sets it apart
+    return notebook
+
+
+@lru_cache(maxsize=1)
+def _chapters() -> list[NotebookNode]:
+    folder = book_root() / "book" / "lab"
+    return [nbformat.read(folder / f"travail-{k}.ipynb", as_version=4) for k in range(1, 6)]
+
+
+def _role(cell: NotebookNode, role: str) -> str | None:
+    return cell.metadata.get("lab", {}).get(role)
+
+
+def _handout_cells() -> Iterator[NotebookNode]:
+    for cell in (cell for chapter in _chapters() for cell in chapter.cells):
+        tags = set(cell.metadata.get("tags", []))
+        if tags & {"handout", "hint"} and "solution" not in tags:
+            cell = deepcopy(cell)
+            if cell.cell_type == "markdown":
+                cell.source = re.sub(r"\A#", "##", cell.source)  # chapters become sections
+                cell.source = re.sub(r"\[([^]]+)\]\([^)]+\.ipynb\)", r"*\1*", cell.source)
+            yield cell

@@ -1,0 +1,153 @@
+"""The true flame, the classic wrong ones, and a wrong one rebuilt from its values."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import product
+from typing import Protocol
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from ...models.flame import STEFAN_BOLTZMANN
+
+Flame = Callable[[float | np.ndarray, np.ndarray], np.ndarray]
+"""(L, points of shape (n, 4)) → flux."""
+
+PROFILE_POINT = (0.9, 1300.0, 0.5, 1.5)
+"""The flame of question 1.2."""
+
+
+class Model(Protocol):
+    """Points of shape (n, 4) → n outputs."""
+
+    def __call__(self, x: np.ndarray, /) -> np.ndarray: ...
+
+    def __hash__(self) -> int: ...
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Beyler's formula as the TP prints it; each field is a place where it can be miscopied."""
+
+    factor: float = 1
+    diameter: float = 1
+    kelvin: float = 0
+    power: float = 4
+    root: float = 0.5
+    sign: float = -1
+    edge: float = 0
+    area: bool = False
+    exchanged: bool = False
+    unbracketed: bool = False
+    eps: float | None = None
+    distance: float | None = None
+
+    def __call__(self, L: float | np.ndarray, x: np.ndarray) -> np.ndarray:
+        eps, T, D, H = x.T[[0, 1, 3, 2]] if self.exchanged else x.T
+        L = (self.distance or L) + self.edge * D
+        h, s = 2 * H / (self.diameter * D), 2 * L / (self.diameter * D)
+        below = 2 / s if self.unbracketed else 2 * s
+
+        def term(u: np.ndarray) -> np.ndarray:
+            angle = np.arctan(((u + 1) * (s - 1) / ((u - 1) * (s + 1))) ** self.root)
+            return (u - 1 / s) / (np.pi * np.sqrt(u**2 - 1)) * angle
+
+        view = term((1 + s**2) / below) + self.sign * term((h**2 + s**2 + 1) / below)
+        emitted = (self.eps or eps) * STEFAN_BOLTZMANN * (T + self.kelvin) ** self.power
+        return self.factor * emitted * view * (np.pi * D * H if self.area else 1)
+
+
+TRUE_FLAME = Formula()
+WRONG_FLAMES = (
+    ("radius", Formula(diameter=2)),
+    ("radius", Formula(diameter=0.5)),
+    ("kilowatts", Formula(factor=1e-3)),
+    ("celsius", Formula(kelvin=273.15)),
+    ("celsius", Formula(kelvin=-273.15)),
+    ("pi", Formula(factor=np.pi)),
+    ("surface", Formula(area=True)),
+    ("no_emissivity", Formula(eps=1)),
+    ("eps_kept", Formula(eps=0.9)),
+    ("fixed_distance", Formula(distance=2)),
+    ("power", Formula(power=1, factor=4)),
+    *(("power", Formula(power=power)) for power in (1, 2, 3)),
+    *(("constant", Formula(factor=10.0**k)) for k in (-2, -1, 1, 2, 8, 16)),
+    ("constant", Formula(factor=1 / STEFAN_BOLTZMANN)),
+    ("order", Formula(exchanged=True)),
+    ("root", Formula(root=1)),
+    ("degrees", Formula(factor=180 / np.pi)),
+    ("terms", Formula(sign=1)),
+    ("terms", Formula(factor=-1)),
+    ("brackets", Formula(unbracketed=True)),
+    ("edge", Formula(edge=0.5)),
+    ("edge", Formula(edge=-0.5)),
+)
+
+
+@dataclass(frozen=True)
+class AtDistance:
+    """A flame as a model of four inputs."""
+
+    flame: Flame
+    distance: float
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        return self.flame(self.distance, x)
+
+
+class _Axis:
+    """Chebyshev nodes in the logarithm of a quantity, in which the flux is nearly linear."""
+
+    def __init__(self, low: float, high: float, count: int) -> None:
+        self._low, self._span = np.log(low), np.log(high / low)
+        self.nodes = np.exp(self._low + self._span * (chebyshev.chebpts1(count) + 1) / 2).round(4)
+        self._inverse = np.linalg.inv(self._basis(self.nodes))
+
+    def _basis(self, values: np.ndarray) -> np.ndarray:
+        scaled = 2 * (np.log(values) - self._low) / self._span - 1
+        return chebyshev.chebvander(scaled, len(self.nodes) - 1)
+
+    def weights(self, values: np.ndarray) -> np.ndarray:
+        """Each node's weight in the interpolation at each value."""
+        return self._basis(values) @ self._inverse
+
+
+# L, ε, T, D and H over every variant; then L alone for question 1.2.
+_AXES = (
+    _Axis(1, 3, 5),
+    _Axis(0.1, 0.6, 3),
+    _Axis(1000, 1550, 3),
+    _Axis(0.2, 0.8, 4),
+    _Axis(1.1, 1.9, 3),
+)
+_PROFILE = _Axis(0.5, 5, 12)
+SURVEY = np.array(
+    [*product(*(axis.nodes for axis in _AXES)), *((L, *PROFILE_POINT) for L in _PROFILE.nodes)]
+)
+"""The (L, ε, T, D, H) at which a student's flame is run in order to rebuild it."""
+
+
+class Rebuilt:
+    """A student's flame, interpolated between its values on :data:`SURVEY`."""
+
+    def __init__(self, survey: np.ndarray) -> None:
+        self._sign = np.sign(survey[0])
+        logs = np.log(self._sign * survey)
+        self._grid = logs[: -len(_PROFILE.nodes)].reshape([len(axis.nodes) for axis in _AXES])
+        self._profile = logs[-len(_PROFILE.nodes) :]
+
+    @property
+    def is_a_flame(self) -> bool:
+        """It keeps one sign and moves with all five quantities, so it is worth analysing."""
+        moves = all(np.ptp(self._grid, axis=k).max() > 1e-3 for k in range(len(_AXES)))
+        return bool(np.isfinite(self._grid).all() and moves)
+
+    def __call__(self, L: float | np.ndarray, x: np.ndarray) -> np.ndarray:
+        L = np.broadcast_to(L, len(x))
+        if (x == PROFILE_POINT).all():
+            return self._sign * np.exp(_PROFILE.weights(L) @ self._profile)
+        first, *others = (axis.weights(v) for axis, v in zip(_AXES, (L, *x.T), strict=True))
+        logs = np.tensordot(first, self._grid, axes=1)
+        for weights in others:
+            logs = np.einsum("nk,nk...->n...", weights, logs)
+        return self._sign * np.exp(logs)

@@ -1,0 +1,122 @@
+"""Reference Sobol' indices, how far a sound estimate strays, and what each slip makes of them."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ...laws import uniform
+from ...methods.exact import QuadratureDesign
+from ..questions import NAMES
+from ..variant import Bounds
+from .flames import Model
+from .reading import PAIRS
+from .verdict import ERRORS, Explanation, Slips
+
+_NOISE_SAMPLE = 4096
+_LEAST_NOISE = 2.0  # the centred estimators stay under it on every model used here
+_ROUNDING = 0.005  # indices may be copied to two decimals
+
+
+class Shares(NamedTuple):
+    """A model's indices by quadrature. A noise is a standard error times √n."""
+
+    indices: np.ndarray
+    """First-order, then total: shape (2, 4)."""
+    noise: np.ndarray
+    pairs: np.ndarray
+    pair_noise: np.ndarray
+    mean: float
+    variance: float
+
+
+@lru_cache(maxsize=1)
+def _design() -> QuadratureDesign:
+    return QuadratureDesign({name: uniform(0, 1) for name in NAMES}, nodes=6)
+
+
+@lru_cache(maxsize=512)
+def shares(model: Model, bounds: Bounds) -> Shares | None:
+    """None if the model is constant or not finite, as a student's flame may be."""
+    low, high = np.array(bounds).T
+
+    def on_cube(u: np.ndarray) -> np.ndarray:
+        return model(low + (high - low) * u)
+
+    y = on_cube(_design().x)
+    if not (np.isfinite(y).all() and 0 < y.std() < 1e100):
+        return None
+    exact = _design().analyze(y)
+    indices, pairs = np.array([exact.first_order, exact.total_order]), np.array(exact.second_order)
+    mean, variance = float(exact.mean), float(exact.variance)
+    noise, pair_noise = _noise(lambda u: on_cube(u) / variance**0.5, indices, pairs)
+    return Shares(indices, noise, pairs, pair_noise, mean, variance)
+
+
+def _noise(model: Model, indices: np.ndarray, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For a model of unit variance, the noise of the noisiest sound estimator.
+
+    That is the uncentred U − E(y)², with the mean and the variance taken from whichever sample
+    suits it less. Its standard error is that of its first-order expansion (the delta method).
+    """
+    A, B = np.random.default_rng(0).random((2, _NOISE_SAMPLE, 4))
+
+    def mixed(*columns: int) -> np.ndarray:
+        return model(np.where(np.isin(range(4), columns), B, A))
+
+    a, b, c = model(A), model(B), np.array([mixed(i) for i in range(4)])
+    pure = np.array([mixed(i, j) - c[i] - c[j] for i, j in PAIRS])
+    mean = (a.mean() + b.mean()) / 2
+
+    def worst(products: np.ndarray, sign: int, share: np.ndarray) -> np.ndarray:
+        terms = (products + sign * 2 * mean * y - np.outer(share, (y - mean) ** 2) for y in (a, b))
+        return np.maximum(np.max([term.std(axis=1) for term in terms], axis=0), _LEAST_NOISE)
+
+    noise = np.array([worst(b * c, -1, indices[0]), worst(a * c, -1, 1 - indices[1])])
+    return noise, worst(b * pure, 1, pairs)
+
+
+def margin(noise: np.ndarray, n: float) -> np.ndarray:
+    return ERRORS * noise / np.sqrt(n) + _ROUNDING
+
+
+def stack(references: list[Shares]) -> Shares:
+    """Several models at once: the indices take shape (2, models, 4)."""
+    indices, noise, pairs, pair_noise, *moments = zip(*references, strict=True)
+    mean, variance = (np.c_[list(values)] for values in moments)
+    arrays = (np.stack(indices, 1), np.stack(noise, 1), np.array(pairs), np.array(pair_noise))
+    return Shares(*arrays, mean, variance)
+
+
+def sound(reference: Shares, n: float, slips: Slips) -> Iterator[Explanation]:
+    """Right indices, as fractions or per cents."""
+    for unit in (1, 100):
+        indices, room = unit * reference.indices, unit * margin(reference.noise, n)
+        swapped = Explanation.around(indices[::-1], room[::-1], (*slips, "swapped"), noisy=True)
+        yield Explanation.around(indices, room, slips, noisy=True, rivals=(swapped,))
+
+
+def slipped(reference: Shares, n: float, slips: Slips, *, ran: bool) -> Iterator[Explanation]:
+    """Wrong indices. Rows of zeros count only if the student's estimator ``ran`` to get them."""
+    (first, total), room = reference.indices, margin(reference.noise.max(axis=0), n)
+    variance, offset = reference.variance, reference.mean**2 / reference.variance
+    for slip, rows, scale in (
+        ("swapped", (total, first), 1),
+        ("wrong_partner", (1 - total, 1 - first), 1),
+        ("wrong_partner", (1 - total, total), 1),
+        ("wrong_partner", (first, 1 - first), 1),
+        ("complement", (first, 1 - total), 1),
+        ("no_mean", (first + offset, total - offset), 1 + offset),
+        ("no_half", (first, 2 * total), 2),
+        ("no_half", (2 * first - 1, 2 * total), 2),
+        *(
+            ("no_variance", (factor * first, others), factor)
+            for factor in (variance, variance**0.5)
+            for others in (factor * total, 1 - factor * (1 - total))
+        ),
+    ):
+        yield Explanation.around(np.array(rows), scale * room, (*slips, slip), noisy=True)
+    for level in (1, 0) if ran else (1,):
+        flat = np.array([np.full_like(first, level), np.zeros_like(total)])
+        yield Explanation.around(flat, 0.02, (*slips, "same_sample"))

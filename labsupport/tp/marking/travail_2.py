@@ -1,0 +1,132 @@
+"""Travail 2: local indices. Forward, central and backward differences are all right."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..collect import Polynomial
+from ..questions import STEPS
+from . import orders, reading
+from .flames import PROFILE_POINT, TRUE_FLAME, AtDistance, Model
+from .probing import Probe
+from .trials import judge_method, results
+from .verdict import Explanation, Paper, Slips, Tally, rounded
+
+_SCHEMES = ((1, 0), (1, -1), (0, -1))  # where the two runs are, in steps from the nominal point
+_OTHER_STEPS = (1e-6, 0.001, 0.01, 0.1, 1.0)
+
+
+def method(tally: Tally, probe: Probe) -> None:
+    x0, steps = np.array(probe["calls"][0][0]), [step for _, step in probe["calls"]]
+    rows = [
+        reading.vector(reading.field(result, "normalized normalised") or result)
+        for result in results(tally, len(steps))
+    ]
+    values = None if any(row is None for row in rows) else np.array(rows)
+    explanations = _explanations(Polynomial.of(probe["model"]), x0, steps)
+    judge_method(tally, values, explanations, "one index for each input")
+
+
+def at_one_percent(tally: Tally, probe: Probe) -> None:
+    if (flux := tally.read("nominal_flux", reading.number, "a flux in W/m²")) is not None:
+        otherwise = "`nominal_flux` is not the flux at the nominal point."
+        tally.numbers(0.3, np.array([flux]), _nominal_fluxes(tally.paper), otherwise)
+    if (index := tally.vector("local_index")) is not None:
+        otherwise = "`local_index` does not hold the normalized indices for a step of 1 %."
+        tally.keep(
+            "2.2", tally.numbers(0.4, index[None], _on_flame(tally.paper, [0.01]), otherwise)
+        )
+    tally.conclusion(0.3, "local_leader", "input", "2.2", lambda rows: orders.leaders(rows[0]))
+
+
+def by_step(tally: Tally, probe: Probe) -> None:
+    at_one = tally.paper.findings.get("2.2")
+    form = "a dict from each of the steps 0.001, 0.005, 0.01 and 0.1 to its four indices"
+    rows = tally.read("local_by_step", lambda v: _rows(v, at_one.own[0] if at_one else None), form)
+    if rows is not None:
+        otherwise = "`local_by_step` does not hold the normalized indices for these steps."
+        tally.keep("2.3", tally.numbers(0.5, rows, _on_flame(tally.paper, STEPS), otherwise))
+    tally.conclusion(0.25, "changes_at_small_steps", "yes/no", "2.3", lambda v: _changes(v, 0, 1))
+    tally.conclusion(0.25, "changes_at_10_percent", "yes/no", "2.3", lambda v: _changes(v, 3))
+
+
+def local_readings(paper: Paper) -> list[np.ndarray]:
+    """The local indices that later conclusions may be compared with: the student's, or the true."""
+    if found := paper.findings.get("2.2"):
+        return [rows[0] for rows in found.readings]
+    model = AtDistance(TRUE_FLAME, paper.variant.distance)
+    return [_indices(model, np.array(paper.variant.nominal), [0.01], _SCHEMES[0])[0]]
+
+
+def _changes(rows: np.ndarray, *steps: int) -> set[bool]:
+    base = orders.rankings(abs(rows[STEPS.index(0.01)]))
+    return {
+        not same for k in steps for same in orders.sameness(base, orders.rankings(abs(rows[k])))
+    }
+
+
+def _rows(value: object, at_one_percent: np.ndarray | None) -> np.ndarray | None:
+    """The table in the order of STEPS. Labels may be per cents, and 1 % may be left to 2.2."""
+    if (table := reading.table(value)) is None:
+        return None
+    steps, rows = table
+    if steps is None:
+        return rows if len(rows) == len(STEPS) else None
+    in_percent = steps.max() >= 10 and steps.min() >= 0.01
+    given = dict(zip((steps / 100 if in_percent else steps).round(6), rows, strict=True))
+    if at_one_percent is not None:
+        given.setdefault(0.01, at_one_percent)
+    return np.array([given[step] for step in STEPS]) if set(STEPS) <= set(given) else None
+
+
+def _points(paper: Paper) -> Iterator[tuple[Model, np.ndarray, Slips]]:
+    for flame, variant, slips in paper.settings():
+        model = AtDistance(flame, variant.distance)
+        yield model, np.array(variant.nominal), slips
+        yield model, np.array([PROFILE_POINT[0], *variant.nominal[1:]]), (*slips, "eps_kept")
+
+
+def _nominal_fluxes(paper: Paper) -> Iterator[Explanation]:
+    for model, x0, slips in _points(paper):
+        yield rounded(model(x0[None]), slips)
+    for model, x0, slips in _points(paper):
+        yield rounded(model(x0[None]) / 1000, (*slips, "kilowatts"))
+
+
+def _on_flame(paper: Paper, steps: Sequence[float]) -> Iterator[Explanation]:
+    for model, x0, slips in _points(paper):
+        yield from (rounded(_indices(model, x0, steps, scheme), slips) for scheme in _SCHEMES)
+    for model, x0, slips in _points(paper):
+        yield from _explanations(model, x0, steps, slips)
+
+
+def _indices(
+    model: Model, x0: np.ndarray, steps: Sequence[float], scheme: tuple[int, int]
+) -> np.ndarray:
+    """Normalized indices, one row for each step."""
+    moves = np.multiply.outer(steps, np.diag(x0)).reshape(-1, 4)
+    ahead, behind = (model(x0 + k * moves).reshape(-1, 4) for k in scheme)
+    return (ahead - behind) / model(x0[None]) / np.c_[steps] / (scheme[0] - scheme[1])
+
+
+def _explanations(
+    model: Model, x0: np.ndarray, steps: Sequence[float], slips: Slips = ()
+) -> Iterator[Explanation]:
+    y0, step = model(x0[None]), np.c_[steps]
+    schemes = [_indices(model, x0, steps, scheme) for scheme in _SCHEMES]
+    yield from (rounded(index, slips) for index in schemes)
+    for index in schemes:
+        for slip, values in (
+            ("unnormalized", index * y0 / x0),
+            *(("half_normalized", index * factor) for factor in (y0, 1 / x0, x0, (y0 / x0) ** 2)),
+            *(("no_step", index * step * factor) for factor in (1, 100, y0, x0)),
+            ("no_sign", abs(index)),
+        ):
+            yield rounded(values, (*slips, slip))
+    yield rounded(2 * schemes[1], (*slips, "no_step"))  # a central difference spans two steps
+    piled = np.array([model(x0 * (1 + h * np.tri(4))) for h in steps])
+    for factor in (1, 1 + step):  # x0 itself may have moved
+        yield rounded((piled - y0) / y0 / step * factor, (*slips, "no_reset"))
+    for other in (*([h] * len(steps) for h in _OTHER_STEPS), [100 * h for h in steps]):
+        for scheme in _SCHEMES[:2]:
+            yield rounded(_indices(model, x0, other, scheme), (*slips, "wrong_step"))

@@ -1,0 +1,106 @@
+"""The self-check of the lab's notebooks: the grader's own diagnosis, while the student works."""
+
+import textwrap
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from IPython import get_ipython
+from numpy.typing import ArrayLike
+
+from .collect import collect
+from .marking import Mark, mark, probes
+from .questions import QUESTIONS
+from .variant import DEFAULT, Variant
+
+WORKED = "# Worked solution"
+"""A cell that starts with this line runs apart from the student's names."""
+
+
+def self_check(
+    namespace: dict[str, Any],
+    distance: float = DEFAULT.distance,
+    bounds: ArrayLike = DEFAULT.bounds,
+) -> Callable[[str], None]:
+    """Make the ``check`` function of a lab notebook.
+
+    Parameters
+    ----------
+    namespace
+        The notebook's ``globals()``, in which the answers are looked up.
+    distance, bounds
+        The sensor's distance, and the (low, high) ends of ε, T, D and H.
+
+    Notes
+    -----
+    In Jupyter, cells that start with ``# Worked solution`` keep their names to themselves from
+    here on: they neither replace the student's answers nor pass a check for them.
+
+    Examples
+    --------
+    >>> check = self_check({"FlammeSolide": lambda Parametres, Entrees: None})
+    >>> check("1.1")
+    ✎ 1.1 is waiting for your answer: fill in the cell above, run it, then run this check.
+    """
+    ends = np.asarray(bounds, dtype=float)
+    if ends.shape != (4, 2) or not (ends[:, 0] < ends[:, 1]).all():
+        raise ValueError("bounds must hold a (low, high) row for each of eps, T, D and H.")
+    variant = Variant(float(distance), tuple((low, high) for low, high in ends.tolist()))
+    if (shell := get_ipython()) is not None and shell.user_ns is namespace:
+        _WorkedCells(namespace).install(shell.events)
+
+    def check(question: str) -> None:
+        """Say how the answer to a question, such as "2.1", would be marked."""
+        key = str(question)
+        if key not in QUESTIONS:
+            print(f"There is no question {key!r}; choose among {', '.join(QUESTIONS)}.")
+            return
+        # Earlier answers count too: a conclusion rests on them, and a slip is charged once.
+        answers = {k: collect(namespace, p) for k, p in probes(variant).items() if k <= key}
+        print(textwrap.fill(_verdict(key, mark(answers, variant)[key]), 88, subsequent_indent="  "))
+
+    return check
+
+
+def _verdict(key: str, result: Mark) -> str:
+    if result.status == "unanswered":
+        return (
+            f"✎ {key} is waiting for your answer: "
+            "fill in the cell above, run it, then run this check."
+        )
+    if result.status == "correct":
+        return f"✓ {key}: {result.feedback}"
+    if result.status == "partial":
+        return f"◐ {key}: {100 * result.fraction:.0f} % of the way. {result.feedback}"
+    return f"✗ {key}: not yet. {result.feedback}"
+
+
+class _WorkedCells:
+    """Lends the notebook's namespace to each worked solution, and takes it back afterwards."""
+
+    def __init__(self, namespace: dict[str, Any]) -> None:
+        self._namespace = namespace
+        self._worked: dict[str, Any] = {}
+        self._students: dict[str, Any] | None = None
+
+    def install(self, events: Any) -> None:
+        """Once for a kernel, however often the set-up cell is run."""
+        owners = (getattr(hook, "__self__", None) for hook in events.callbacks["pre_run_cell"])
+        if not any(isinstance(owner, _WorkedCells) for owner in owners):
+            events.register("pre_run_cell", self._lend)
+            events.register("post_run_cell", self._take_back)
+
+    def _lend(self, info: Any) -> None:
+        if info.raw_cell.startswith(WORKED):
+            self._students = dict(self._namespace)
+            self._namespace.update(self._worked)
+
+    def _take_back(self, result: Any) -> None:
+        students, self._students = self._students, None
+        if students is None:
+            return
+        for name in [name for name in self._namespace if not name.startswith("_")]:
+            if name not in students:
+                self._worked[name] = self._namespace.pop(name)
+            elif name in self._worked or self._namespace[name] is not students[name]:
+                self._worked[name], self._namespace[name] = self._namespace[name], students[name]
