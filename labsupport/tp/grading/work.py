@@ -1,0 +1,126 @@
+"""Everything that can be learnt from a submission's files without running them."""
+
+import hashlib
+import os
+import posixpath
+import re
+import zipfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ...files.tables import read_cells
+from .. import sheet
+from .archives import File
+from .discovery import SHEETS, Submission, is_program, suffix
+from .documents import MAX_CODE_CHARACTERS, Document, read_document
+from .execution import Incident
+
+MAX_SHEET_BYTES = 2**20
+MAX_COMPANION_BYTES = 128 * 2**20
+
+_IMPORT = re.compile(r"^\s*(?:from|import|%run)\s+(?:\w+\.)*?(\w+)(?:\.py)?(?![\w.])", re.MULTILINE)
+
+
+@dataclass
+class Work:
+    """A submission, read.
+
+    Its ``programs`` run as one, in order; the ``modules`` that they import do not. ``files`` are
+    laid in the working folder. ``declared`` is the student whom the handout was made out to.
+    """
+
+    digest: str
+    programs: dict[str, Document] = field(default_factory=dict)
+    modules: list[Document] = field(default_factory=list)
+    sheets: dict[str, dict[str, Any]] = field(default_factory=dict)
+    files: dict[str, Path] = field(default_factory=dict)
+    problems: list[Incident] = field(default_factory=list)
+    declared: str = ""
+
+
+def read_work(submission: Submission) -> Work:
+    """Read each file; one that cannot be read becomes one of the ``problems``."""
+    work = Work(_digest(submission))
+    alone = len(submission.files) == 1
+    for name in sorted(submission.files, key=_natural):
+        try:
+            _read_file(work, name, submission.files[name], alone)
+        except Exception as error:  # parsers promise no particular error on a damaged file
+            work.problems.append(Incident("errors", name, "", _sentence(error, submission, name)))
+    if not (work.programs or work.sheets or work.problems):
+        message = "There is no notebook (.ipynb), script (.py) or answer sheet (.csv, .xlsx)."
+        work.problems.append(Incident("errors", submission.place[-1], "", message))
+    _set_modules_aside(work)
+    work.files = _companions(submission, list(work.programs))
+    return work
+
+
+def _read_file(work: Work, name: str, file: File, alone: bool) -> None:
+    if file.path is None:
+        raise ValueError(file.problem)
+    if is_program(file):
+        document = read_document(file.path, name)
+        if sum(len(d.code) for d in (document, *work.programs.values())) > MAX_CODE_CHARACTERS:
+            raise ValueError(f"the files hold over {MAX_CODE_CHARACTERS:,} characters of code")
+        work.programs[name] = document
+        work.declared = work.declared or str(document.stamp.get("student") or "")[:200]
+    elif suffix(name) in SHEETS or suffix(name) == ".txt":
+        if not alone and file.path.stat().st_size > MAX_SHEET_BYTES:
+            return  # data that goes with a program
+        cells = _read_sheet(file.path)
+        if alone or sheet.is_sheet(cells):
+            work.sheets[name] = sheet.read_answers(cells)
+            work.declared = work.declared or sheet.declared_student(cells)[:200]
+
+
+def _read_sheet(path: Path) -> list[list[str]]:
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as workbook:
+            if sum(part.file_size for part in workbook.infolist()) > 16 * MAX_SHEET_BYTES:
+                raise ValueError("the workbook is far too large for an answer sheet")
+    return read_cells(path, max_bytes=MAX_SHEET_BYTES)
+
+
+def _sentence(error: Exception, submission: Submission, name: str) -> str:
+    """The message, without the name under which the file was unpacked."""
+    path = submission.files[name].path
+    reason = str(error).removeprefix(f"{path.name}: ") if path else str(error)
+    return f"Not read: {reason.rstrip('.')}."
+
+
+def _natural(name: str) -> list[tuple[int, int | str]]:
+    """Orders "part 2" before "part 10", and "tp" before "tp (1)"."""
+    parts = re.split(r"([0-9]{1,18})", os.path.splitext(name)[0].casefold())
+    return [(0, int(part)) if index % 2 else (1, part) for index, part in enumerate(parts)]
+
+
+def _set_modules_aside(work: Work) -> None:
+    """A script is not run by itself if it is imported, or is the export of a notebook."""
+    for name in [name for name in work.programs if suffix(name) == ".py"]:
+        others = (document for other, document in work.programs.items() if other != name)
+        imported = any(Path(name).stem in _IMPORT.findall(other.code) for other in others)
+        if imported or os.path.splitext(name)[0] + ".ipynb" in work.programs:
+            work.modules.append(work.programs.pop(name))
+
+
+def _companions(submission: Submission, programs: list[str]) -> dict[str, Path]:
+    """The files, named from the folder that holds the programs, as far as they fit."""
+    folder = posixpath.commonpath([posixpath.dirname(name) for name in programs] or [""]) + "/"
+    files, room = {}, MAX_COMPANION_BYTES
+    for name, file in submission.files.items():
+        if file.path and suffix(name) != ".ipynb" and file.path.stat().st_size <= room:
+            room -= file.path.stat().st_size
+            files[name.removeprefix(folder)] = file.path
+    return files
+
+
+def _digest(submission: Submission) -> str:
+    whole = hashlib.sha256()
+    for name, file in sorted(submission.files.items()):
+        if file.path is None:
+            whole.update(f"{name}: {file.problem}".encode())
+        else:
+            with file.path.open("rb") as stream:
+                whole.update(hashlib.file_digest(stream, "sha256").digest())
+    return whole.hexdigest()
