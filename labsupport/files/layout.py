@@ -44,6 +44,11 @@ def locate(sheet: Sheet) -> Layout:
     start = _first_data_row(content, _numeric_columns(sample, width))
     layout = Layout(content[start:], width)
     above = [row for number, row in lines if number < content[start][0]]
+    if sheet.delimiter == "," and above and _cut_at_decimals(above[-1], sample, width):
+        raise ValueError(
+            f"the header has {len(above[-1])} names and the rows {width} whole numbers: decimal "
+            "commas cannot be told from delimiters. Save the file with semicolons."
+        )
     _read_header(layout, above, spaced=sheet.delimiter == SPACES)
     _drop_footer(layout)
     repeated = [row for row in above if len(row) > 1 or row == layout.names]
@@ -86,6 +91,11 @@ def _first_data_row(content: list[Line], numeric: list[int]) -> int:
     raise ValueError("no row of numbers was found")
 
 
+def _cut_at_decimals(header: Row, sample: list[Row], width: int) -> bool:
+    whole = all(cell.lstrip("-").isdigit() for row in sample for cell in row)
+    return whole and not is_comment(header) and 1 < len(header) < width <= 2 * len(header)
+
+
 def _are_units(row: Row) -> bool:
     cells = [cell for cell in row if cell not in ("", "1")]
     return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in cells) > len(cells)
@@ -102,7 +112,7 @@ def _read_header(layout: Layout, above: list[Row], spaced: bool) -> None:
         if not full:
             continue
         at = full[-1]
-        if at - 1 in full and _are_units(rows[at]):
+        if at - 1 in full and (_are_units(rows[at]) or _heads(rows[at - 1], rows[at], spaced)):
             at -= 1
         layout.names = rows[at]
         layout.units = rows[at + 1] if at + 1 < len(rows) else []
@@ -116,9 +126,14 @@ def _read_header(layout: Layout, above: list[Row], spaced: bool) -> None:
         )
 
 
+def _heads(upper: Row, lower: Row, spaced: bool) -> bool:
+    """Of two full rows the upper is the header, as a title seldom fills every column."""
+    return not spaced and len(set(upper)) == len(upper) >= max(len(lower), 3)
+
+
 def _names_all(row: Row, width: int, spaced: bool) -> bool:
     """R leaves out the name of its index column, and pandas leaves it blank."""
-    if spaced and len(row) > width + 1:
+    if spaced and len(row) > width:
         return False
     return len(row) >= max(width - 1, min(width, 2)) and all(row[1:width])
 

@@ -11,7 +11,7 @@ _MISSING = re.compile(
     r"|#(n/a|na|div/0!|value!|valeur!|num!|nombre!|ref!|name\?|nom\?|null?!)",
     re.IGNORECASE,
 )
-_SPELLINGS = str.maketrans("−–’\u00a0\u202f\u2009", "--'   ")
+_SPELLINGS = str.maketrans("−–’\u00a0\u202f\u2009０１２３４５６７８９．－", "--'   0123456789.-")
 _NUMBER = re.compile(
     r"(?P<sign>[+-]?) ?(?P<digits>[.,]?\d(?:[\d.,' ]*[\d.,])?)"
     r"(?:[ed](?P<exponent>[+-]?\d+)|(?P<bare>[+-]\d{3}))?(?P<percent> ?%)?",

@@ -1,5 +1,7 @@
 """The one reader of users' tables: runs, weather files, answer sheets and rosters."""
 
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -16,6 +18,7 @@ from .text import MAX_BYTES, FilePath, read_bytes
 
 _SAMPLE_CELLS = 20_000
 _MAX_NOTES = 5
+_UNIT_SUFFIX = re.compile(r" ?[\[(].*[\])]$")
 
 
 def read_cells(
@@ -85,6 +88,19 @@ def numeric_columns(table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
     return table[list(names)].astype(float)
 
 
+def find_column(table: pd.DataFrame, wanted: str) -> str | None:
+    """The column called ``wanted``; failing that, the only one that is but for case or a unit."""
+    if wanted in table.columns:
+        return wanted
+    wanted = " ".join(unicodedata.normalize("NFC", wanted).split())
+    bare = {name: _UNIT_SUFFIX.sub("", name) for name in table.columns}
+    for fold in (str, str.casefold):
+        alike = [name for name in bare if fold(wanted) in (fold(name), fold(bare[name]))]
+        if len(alike) == 1:
+            return str(alike[0])
+    return None
+
+
 @contextmanager
 def _naming(path: FilePath) -> Iterator[None]:
     try:
@@ -134,13 +150,16 @@ def _column(
             f"{cells[dotted]!r} may mark decimals or thousands; say which mark is the decimal one"
         )
     mark = mark or usual
-    if mark != "," and "_" not in "".join(cells):
-        with suppress(ValueError):
-            return np.array(cells, dtype=float)
+    # Most cells differ from Python's spelling by a character at most, and float() is far quicker
+    # than parse_number. What it must not accept is spoilt with a "?".
+    spelling = str.maketrans(",.dD_", ".?ee?") if mark == "," else str.maketrans("dD_", "ee?")
+    quick = "\0".join(cells).translate(spelling).split("\0")
+    with suppress(ValueError):
+        return np.array(quick, dtype=float)
     values: list[float | str] = []
-    for line, cell in zip(lines, cells, strict=True):
+    for line, cell, plain in zip(lines, cells, quick, strict=True):
         try:
-            values.append(parse_number(cell, decimal=mark))
+            values.append(_number(cell, plain, mark))
         except AmbiguousNumber as error:
             raise ValueError(
                 f"line {line}, column {name}: {error}; say which mark is the decimal one"
@@ -148,6 +167,13 @@ def _column(
         except ValueError:
             values.append(cell)
     return np.array(values, dtype=object if any(isinstance(v, str) for v in values) else float)
+
+
+def _number(cell: str, plain: str, mark: str | None) -> float:
+    try:
+        return float(plain)
+    except ValueError:
+        return parse_number(cell, decimal=mark)
 
 
 def _first_dotted(cells: list[str]) -> int | None:
