@@ -14,8 +14,10 @@ from threadpoolctl import ThreadpoolController
 
 from ..arguments import one_of, whole_number
 from ..designs.points import fixed_seed
+from ..running.calls import ModelFunction, call_model
 from ..running.outputs import Outputs, as_floats, failed_rows
 from ..samples import read_points
+from .adaptive import largest_variances
 from .covariances import COVARIANCES
 from .likelihood import Freedom, estimate
 from .process import Process, Training, square_root
@@ -104,6 +106,7 @@ class Kriging(RegressorMixin, BaseEstimator):
         self._check_settings()
         x, names = read_points(X)
         y = _one_output(y, len(x))
+        failed_rows(y[:, None])
         kept, copies = _distinct(x, y, interpolate=self.nugget == 0)
         scaling = Scaling(x, y, None if isinstance(self.trend, str) else self.trend)
         training = self._training(scaling.unit(x[kept]), y[kept], scaling)
@@ -161,6 +164,49 @@ class Kriging(RegressorMixin, BaseEstimator):
         rng = np.random.default_rng(fixed_seed(random_state))
         errors = root @ rng.standard_normal((root.shape[1], n_samples))
         return self.predict(x)[:, None] + self.scaling_.spread * errors
+
+    def next_points(self, candidates: Any, n: int = 1) -> np.ndarray:
+        """Adaptive design: the ``n`` rows of ``candidates`` where the variance is largest.
+
+        Each is chosen as if the earlier ones had been run, so a batch does not huddle together.
+        A few thousand candidates from ``inputs.sample`` are usually enough.
+
+        Examples
+        --------
+        >>> x = np.array([0.0, 0.1, 0.2, 0.8, 0.9, 1.0])
+        >>> Kriging(length_scale=0.3).fit(x, x**2).next_points(np.linspace(0, 1, 11))
+        array([[0.5]])
+        """
+        x, n = self._points(candidates, joint=False), whole_number("n", n)
+        u, rows = np.unique(self.scaling_.unit(x), axis=0, return_index=True)
+        if n > min(len(u), MAX_RUNS):
+            raise ValueError(
+                f"n must be at most {min(len(u), MAX_RUNS):,}: there are {len(u):,} distinct "
+                f"candidates, and kriging takes at most {MAX_RUNS:,} runs."
+            )
+        return x[rows[largest_variances(self.process_, u, n)]]
+
+    def refine(self, model: ModelFunction, candidates: Any, n: int, *, batch: int = 1) -> Self:
+        """Add ``n`` runs of ``model`` at :meth:`next_points`, fitting again after each ``batch``.
+
+        The metamodel is updated in place. If a run fails, those made so far stay in ``X_train_``.
+        """
+        n, batch = whole_number("n", n), whole_number("batch", batch)
+        candidates = self._points(candidates, joint=False)
+        _check_size(len(self.y_train_) + n)
+        names = getattr(self, "feature_names_in_", None)
+        for done in range(0, n, batch):
+            new_x = self.next_points(candidates, min(batch, n - done))
+            new_y = _one_output(call_model(model, new_x)[0], len(new_x))
+            good = np.isfinite(new_y)
+            x, y = np.r_[self.X_train_, new_x[good]], np.r_[self.y_train_, new_y[good]]
+            self.fit(x if names is None else pd.DataFrame(x, columns=names), y)
+            if not good.all():
+                raise ValueError(
+                    f"{(~good).sum()} of {len(good)} new runs gave a NaN or infinite output, the "
+                    f"first at {new_x[~good][0]}. The other runs are kept in X_train_ and y_train_."
+                )
+        return self
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each run's leave-one-out prediction and 95 % interval against its output."""
@@ -273,7 +319,6 @@ def _one_output(y: Any, n: int) -> np.ndarray:
             f"Kriging learns one output, not {values.shape[1]}. Fit one for each column, wrap it "
             "in sklearn.multioutput.MultiOutputRegressor, or use ls.FieldMetamodel for maps."
         )
-    failed_rows(values)
     return values[:, 0]
 
 
@@ -291,9 +336,13 @@ def _distinct(x: np.ndarray, y: np.ndarray, interpolate: bool) -> tuple[np.ndarr
                 "same inputs and different outputs, which nugget=0 forbids. Use nugget='auto'."
             )
         kept = copies = np.arange(len(x))
-    if len(kept) > MAX_RUNS:
-        raise ValueError(
-            f"Kriging takes at most {MAX_RUNS:,} runs, not {len(kept):,}: its time grows as their "
-            "cube. Use ls.Chaos, or scikit-learn's HistGradientBoostingRegressor, or a subset."
-        )
+    _check_size(len(kept))
     return kept, copies
+
+
+def _check_size(runs: int) -> None:
+    if runs > MAX_RUNS:
+        raise ValueError(
+            f"Kriging takes at most {MAX_RUNS:,} runs, not {runs:,}: its time grows as their cube. "
+            "Use ls.Chaos, or scikit-learn's HistGradientBoostingRegressor, or a subset."
+        )

@@ -13,6 +13,7 @@ _SEARCH_RUNS = 400  # beyond, the search uses this many runs, and only its winne
 _ANOVA_INPUTS = 12  # beyond, "anova" costs more than the other candidates together
 _EVIDENCE_FOR_NOISE = 2.0  # in log-likelihood: about a likelihood-ratio test at 5 %
 _INTERPOLATION_ERROR = 1e-5
+_PARTS = 5
 
 
 @dataclass(frozen=True)
@@ -145,19 +146,25 @@ def _first_guess(training: Training, covariance: str, log_rate: np.ndarray | Non
 def _best_covariance(training: Training, freedom: Freedom, log_rate: np.ndarray | None) -> Fit:
     """Fit several covariances, and judge each on its likelihood and its leave-one-out error.
 
-    The likelihood alone is swayed by a few extreme runs, the error alone by chance.
+    Both flatter a smooth covariance that has bent itself round a few extreme runs. So the rough
+    Matérn 3/2 stays unless another beats it by more than a standard error.
     """
-    first = climb(training, _first_guess(training, "matern52", log_rate), freedom)
-    starts = [replace(first.parameters, covariance="matern32")]
-    starts.append(_first_guess(training, "gaussian", log_rate))
-    if training.u.shape[1] <= _ANOVA_INPUTS:
-        starts.append(_first_guess(training, "anova", log_rate))
+    fits = [
+        climb(training, _first_guess(training, name, log_rate), freedom)
+        for name in ("matern52", "gaussian", "anova")
+        if name != "anova" or training.u.shape[1] <= _ANOVA_INPUTS
+    ]
+    rough = climb(training, replace(fits[0].parameters, covariance="matern32"), freedom)
+    n = len(training.y)
 
-    def score(fit: Fit) -> float:
-        errors, _ = Process(training, fit.parameters).leave_one_out
-        return fit.loss + len(errors) / 2 * np.log(np.mean(errors**2) + 1e-40)
+    def judge(fit: Fit) -> tuple[float, np.ndarray]:
+        squares = Process(training, fit.parameters).leave_one_out[0] ** 2 + 1e-40
+        return fit.loss + n / 2 * np.log(squares.mean()), squares / squares.mean()
 
-    return min([first, *(climb(training, start, freedom) for start in starts)], key=score)
+    score_to_beat, rough_squares = judge(rough)
+    score, squares, best = min(((*judge(fit), fit) for fit in fits), key=lambda row: row[0])
+    standard_error = np.sqrt(n) * np.std(squares - rough_squares)
+    return best if score + standard_error < score_to_beat else rough
 
 
 def _without_needless_noise(training: Training, noisy: Fit, freedom: Freedom, steps: int) -> Fit:
@@ -172,7 +179,7 @@ def _without_needless_noise(training: Training, noisy: Fit, freedom: Freedom, st
 def estimate(
     training: Training, covariance: str, freedom: Freedom, log_rate: np.ndarray | None
 ) -> Parameters:
-    """The parameters for a covariance, or for ``"auto"``; ``log_rate`` is given unless it is free."""
+    """The parameters for a covariance or for ``"auto"``; ``log_rate`` is given if not free."""
     few, steps = training, 15
     if len(training.y) > _SEARCH_RUNS:
         rows = np.random.default_rng(0).permutation(len(training.y))[:_SEARCH_RUNS]
@@ -186,3 +193,17 @@ def estimate(
     if training.noise is None:
         best = _without_needless_noise(training, best, freedom, steps)
     return best.parameters
+
+
+def jackknife(process: Process, freedom: Freedom) -> list[tuple[np.ndarray, Process]]:
+    """Five parts of the runs, each with the process whose parameters were estimated without it.
+
+    Every process is still conditioned on all the runs: only its parameters ignore the part.
+    """
+    training, n = process.training, len(process.z)
+    parts = np.array_split(np.random.default_rng(0).permutation(n), _PARTS)
+    rests = (training.subset(np.setdiff1d(np.arange(n), part)) for part in parts)
+    fits = (climb(rest, process.parameters, freedom, 30) for rest in rests)
+    return [
+        (part, Process(training, fit.parameters)) for part, fit in zip(parts, fits, strict=True)
+    ]

@@ -159,6 +159,21 @@ class Process:
         matrix *= self.variance
         return matrix
 
+    def covariances_with(self, u: np.ndarray, point: np.ndarray) -> np.ndarray:
+        """The covariance of the error at each of ``u`` with the error at ``point``, shape (d,)."""
+        known, trend = self._projections(point[None])
+        along_trend = np.linalg.solve(self._r, trend)
+        along_runs = self._whiten(known + self._q @ trend, transposed=True)
+        z, parts = self.parameters.coordinates(point[None]), []
+        for tile in self._tiles(u, _TILE):
+            prior = self.covariance.between(
+                self.parameters.coordinates(tile), z, self.parameters.shape
+            )
+            parts.append(
+                prior - self._cross(tile) @ along_runs + self.training.basis(tile) @ along_trend
+            )
+        return self.variance * np.concatenate(parts)[:, 0]
+
     def _tiles(self, u: np.ndarray, numbers: int) -> list[np.ndarray]:
         size = max(numbers // len(self.z), 1)
         return [u[start : start + size] for start in range(0, len(u), size)]
