@@ -6,7 +6,6 @@ from typing import Any
 
 from .. import sheet
 from ..borrowing import borrowed
-from ..handout import student_notebook
 from ..marking import Mark, mark, probes
 from ..questions import QUESTIONS
 from ..variant import Variant
@@ -67,13 +66,19 @@ def _run(
     work: Work, variant: Variant, seed: int, containment: Containment
 ) -> tuple[dict[str, Any], list[Incident]]:
     with ONE_AT_A_TIME:
-        # The handout's first code cell, for the student who deleted it.
-        first = next(cell for cell in student_notebook(variant).cells if cell.cell_type == "code")
-        set_up = Cell("set-up", tuple(split_statements(first.source)))
+        given = Cell("the handout", tuple(split_statements(_given_code(variant))))
         questions = probes(variant, seed)
     cells = [cell for document in work.programs.values() for cell in document.cells]
-    cells = [set_up, *without_drafts(cells, _ANSWER_NAMES)]
+    cells = [given, *without_drafts(cells, _ANSWER_NAMES)]
     return execute(cells, questions, containment, files=work.files, seed=int(work.digest[:8], 16))
+
+
+def _given_code(variant: Variant) -> str:
+    """The handout's set-up and helpers. They run first, for the student who deleted them."""
+    from ..handout import student_notebook  # slow to import, and a resumed run may not need it
+
+    code = (cell for cell in student_notebook(variant).cells if cell.cell_type == "code")
+    return "\n".join(cell.source for cell in code if "answer" not in cell.metadata.get("lab", {}))
 
 
 def _notes(work: Work, incidents: list[Incident]) -> list[str]:

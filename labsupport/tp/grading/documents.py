@@ -54,11 +54,12 @@ def read_document(path: Path, name: str) -> Document:
     text = _text(read_bytes(path, max_bytes=MAX_FILE_BYTES))
     if not text.strip():
         raise ValueError("the file is empty")
-    if _JSON_START.match(text) or text.lstrip().startswith("{"):
-        return _notebook(text, name)
+    named_notebook = name.lower().endswith(".ipynb")
+    if text.lstrip().startswith("{") or (named_notebook and '"cell_type"' in text):
+        return _notebook(text[max(text.find("{"), 0) :], name)
     _check_length(text)
     statements = split_statements(text)
-    if name.lower().endswith(".ipynb") and not any(statement.binds for statement in statements):
+    if named_notebook and not any(statement.binds for statement in statements):
         raise ValueError("this is not a notebook")
     return Document([Cell(name, (statement,)) for statement in statements], text, {})
 
@@ -82,7 +83,7 @@ def _check_length(code: str) -> None:
 def _notebook(text: str, name: str) -> Document:
     """Only the code matters: no schema is enforced, and outputs and kernel are ignored."""
     try:
-        notebook = json.loads(text, strict=False)
+        notebook, _ = json.JSONDecoder(strict=False).raw_decode(text)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"the notebook is damaged or cut short ({error})") from None
     raw_cells = _field(notebook, list, "cells")

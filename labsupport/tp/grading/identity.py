@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 from ..roster import Student, fold
 
+_SHORTEST_PART = 3  # "travail 2" is not the work of student number 2
+
 
 class Directory:
     """The students of a roster, found by identifier, name or email address."""
@@ -23,7 +25,11 @@ class Directory:
             words = _words(name)
             joined, present = "".join(words), set(words)
             exact = {s for s, alias in self._aliases if "".join(alias) == joined}
-            within = [(s, set(alias)) for s, alias in self._aliases if present.issuperset(alias)]
+            within = [
+                (student, set(alias))
+                for student, alias in self._aliases
+                if present.issuperset(alias) and len("".join(alias)) >= _SHORTEST_PART
+            ]
             # "Anne Marie Roy" is not "Marie Roy", when both are in the class.
             fullest = {s for s, alias in within if not any(alias < other for _, other in within)}
             if len(candidates := exact or fullest) == 1:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from ..marking import MISTAKES
 from ..questions import NAMES, QUESTIONS
@@ -92,9 +93,15 @@ def _templates() -> Environment:
         lstrip_blocks=True,
     )
     templates.filters["number"] = lambda value: f"{round(value, 2):g}"
+    templates.filters["prose"] = _prose
     shared: dict[str, Any] = {"questions": QUESTIONS, "mistakes": MISTAKES, "input_names": NAMES}
     templates.globals.update(shared, mean=statistics.fmean, median=statistics.median)
     return templates
+
+
+def _prose(text: str) -> Markup:
+    """Escaped text, in which a name between backticks is set as code."""
+    return Markup(re.sub(r"`([\w.]+)`", r"<code>\1</code>", str(escape(text))))
 
 
 def _write(path: Path, html: str) -> None:

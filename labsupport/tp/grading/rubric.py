@@ -54,7 +54,7 @@ def default_rubric_text() -> str:
 
 def read_rubric(path: Path) -> Rubric:
     """Read and check a rubric. What it leaves out keeps its default."""
-    text = read_text(path, max_bytes=2**20)
+    text = read_text(path, max_bytes=2**20).replace("\xa0", " ")
     try:
         return _rubric(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:

@@ -141,7 +141,7 @@ def test_links_are_not_followed(find, folder):
         (["Anne Zoé Roy - TP"], "2"),
         (["Al Li"], None),
         (["Al Li", "e43"], "e43"),
-        (["lab", ""], None),
+        (["travail-2", ""], None),
     ],
 )
 def test_matching_the_roster(names, expected):

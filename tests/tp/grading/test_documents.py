@@ -62,10 +62,11 @@ def test_encodings_and_renamed_files(tmp_path, encoding):
         assert looks_like_notebook(path) == (text == notebook)
 
 
-def test_a_declared_encoding_and_an_old_notebook(tmp_path):
+def test_a_declared_encoding_and_an_old_pasted_notebook(tmp_path):
     (path := tmp_path / "a").write_bytes("# coding: mac-roman\na = 'é'".encode("mac-roman"))
     assert sources(read_document(path, "a.py").cells) == ["a = 'é'"]
-    path.write_text('{"worksheets": [{"cells": [{"cell_type": "code", "input": "a = 1"}]}]}')
+    old = '{"worksheets": [{"cells": [{"cell_type": "code", "input": "a = 1"}]}]}'
+    path.write_text(f"```json\n{old}\n```")
     assert sources(read_document(path, "a.ipynb").cells) == ["a = 1"]
 
 
