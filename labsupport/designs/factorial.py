@@ -80,8 +80,10 @@ def fold_over(matrix: np.ndarray) -> np.ndarray:
     return np.concatenate([matrix, np.negative(matrix)])
 
 
-def two_levels(inputs: Inputs, tail: float, signs: Mapping[str, int] | None = None) -> np.ndarray:
-    """Each input's value at −1 and at +1, shape (2, d); swapped where ``signs`` holds −1."""
+def two_levels(
+    inputs: Inputs, tail: float, signs: Mapping[str, int] | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each input's value at −1 and at +1; swapped where ``signs`` holds −1."""
     levels = inputs.bounds(tail).to_numpy().T
     for name, (low, high) in zip(inputs, levels.T, strict=True):
         if low == high:
@@ -96,7 +98,8 @@ def two_levels(inputs: Inputs, tail: float, signs: Mapping[str, int] | None = No
         if sign not in (-1, 1):
             raise ValueError(f"The sign of {name!r} must be −1 or +1, not {sign!r}.")
         direction[one_of("A name in signs", name, direction)] = sign
-    return np.where(np.array(list(direction.values())) == 1, levels, levels[::-1])
+    rising = np.array(list(direction.values())) == 1
+    return np.where(rising, *levels), np.where(rising, *levels[::-1])
 
 
 def _smallest_hadamard(minimum: int) -> np.ndarray:

@@ -26,7 +26,7 @@ def sequential_bifurcation(
     tail: float = 0.05,
     **options: Unpack[RunOptions],
 ) -> ScreeningResult:
-    """Find k influential inputs among d by halving groups, in at most 2 + k⌈log₂ d⌉ runs or so.
+    """Find k influential inputs among d by halving groups, in about k log₂ d runs.
 
     The output must be monotonic in each input, in a known direction, with weak interactions.
 
@@ -56,8 +56,9 @@ def sequential_bifurcation(
     >>> result.influential, result.n_calls
     (('x40', 'x9'), 13)
     """
-    inputs, cost = Inputs.of(inputs), 2 if fold_over else 1
-    d, (low, high) = len(inputs), two_levels(inputs, tail, signs)
+    inputs = Inputs.of(inputs)
+    d, cost = len(inputs), 2 if fold_over else 1
+    low, high = two_levels(inputs, tail, signs)
     budget = 2 * d if max_calls is None else whole_number("max_calls", max_calls, 2 + cost)
     search = Search(inputs.names, threshold)
     fingerprint = partial(search.fingerprint, "bifurcation", [*low, *high], cost, budget)

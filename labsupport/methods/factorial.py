@@ -63,7 +63,14 @@ class FactorialResult(Result):
         if r2 < 0:
             return ["Every run went into an effect: none is left to reveal interactions."]
         least = "at least " if self.effects.ndim == 2 else ""
-        return [f"These effects explain {least}{100 * r2:.1f} % of the variance of the runs."]
+        notes = [f"These effects explain {least}{100 * r2:.1f} % of the variance of the runs."]
+        if "supersaturated" in self.method:
+            runs = self.n_calls // 2 if "folded" in self.method else self.n_calls
+            notes.append(
+                f"If more than {runs // 5} of the inputs matter, a good fit may well come from the "
+                "wrong ones: confirm the selection with a few more runs."
+            )
+        return notes
 
 
 class FactorialDesign(Design):

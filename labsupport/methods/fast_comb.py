@@ -12,9 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ..designs.search_curves import Curves
-from .fourier import Estimator, cosine_coefficients
-
-_SIGNIFICANT = 12  # a squared coefficient must be this many times its noise to be believed
+from .fourier import SIGNIFICANT, Estimator, cosine_coefficients, tail
 
 
 def comb_estimator(y: np.ndarray, curves: Curves, spacing: int, harmonics: int) -> Estimator:
@@ -36,18 +34,19 @@ def comb_estimator(y: np.ndarray, curves: Curves, spacing: int, harmonics: int) 
         left[:, :, 0] -= left[:, :, 0].mean(axis=(0, 1))
         return left
 
-    def estimate(repeats: np.ndarray) -> np.ndarray:
-        coefficients = direct[repeats]
+    def refined(repeats: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
         left = residuals(repeats, coefficients)
-        pooled = np.reshape(
-            [(bases[r].T @ left[k].reshape(-1, m).conj()).real / d for k, r in enumerate(repeats)],
-            coefficients.shape,
-        )
-        noise = _power(left).sum(axis=1).mean(axis=0) / (len(repeats) * d * size / spacing)
-        scatter = pooled.var(axis=0, ddof=1) / len(repeats)
-        noise = np.maximum(noise, scatter * (orders > trusted)[:, None])
-        found = doubtful[:, None] & (pooled.mean(axis=0) ** 2 > _SIGNIFICANT * noise)
-        coefficients = np.where(found, pooled, coefficients)
+        moments = [_read_everywhere(left[k], curves, r, orders) for k, r in enumerate(repeats)]
+        steps, squares = np.swapaxes(moments, 0, 1)
+        pooled = coefficients.mean(axis=0) + steps
+        # A main effect shows alike on every curve, and an interaction on a few only.
+        noise = (squares.mean(axis=0) - steps.mean(axis=0) ** 2) / (len(repeats) * d - 1)
+        found = doubtful[:, None] & (pooled.mean(axis=0) ** 2 > SIGNIFICANT * noise)
+        return np.where(found, pooled, direct[repeats])
+
+    def estimate(repeats: np.ndarray) -> np.ndarray:
+        # Twice, because the doubtful harmonics disturb each other until the largest are removed.
+        coefficients = refined(repeats, refined(repeats, direct[repeats]))
         return _indices(coefficients, _power(residuals(repeats, coefficients)), spacing, trusted)
 
     return estimate
@@ -67,6 +66,18 @@ def _basis(curves: Curves, repeat: int, harmonics: int) -> sparse.csr_array:
     )
 
 
+def _read_everywhere(
+    spectra: np.ndarray, curves: Curves, repeat: int, orders: np.ndarray
+) -> np.ndarray:
+    """The mean and mean square, over a repeat's curves, of each coefficient: (2, d, P, m)."""
+    moments = np.zeros((2, len(spectra), len(orders), spectra.shape[-1]))
+    for c, spectrum in enumerate(spectra):
+        bins = np.outer(curves.frequencies[repeat, c], orders) % curves.size
+        read = cosine_coefficients(spectrum[bins], curves.phases[repeat, c])
+        moments += [read, read**2]
+    return moments / len(spectra)
+
+
 def _power(spectra: np.ndarray) -> np.ndarray:
     return (spectra.real**2 + spectra.imag**2).mean(axis=0)
 
@@ -83,10 +94,8 @@ def _indices(coefficients: np.ndarray, power: np.ndarray, spacing: int, trusted:
     without = np.maximum(power[:, teeth].sum(axis=1) - (noise.sum(axis=0) - noise), 0)
     residual = with_input + without
     interactions = residual.mean(axis=0) * with_input / np.where(residual > 0, residual, 1)
-    # A jump's power decays as 1/p², so there is as much beyond P as between P/2 and P (a smooth
-    # effect has next to none in either). What was not found there is lying among the interactions.
-    unfound = squares[:, trusted // 2 : trusted].sum(axis=1) - squares[:, trusted:].sum(axis=1)
-    beyond = squares[:, squares.shape[1] // 2 :].sum(axis=1)
-    tail = np.clip(np.maximum(unfound, beyond), 0, interactions)
+    # The part of a main effect's tail that was not found is lying among the interactions.
+    unfound = tail(squares[:, :trusted]) - squares[:, trusted:].sum(axis=1)
+    missed = np.minimum(np.maximum(unfound, tail(squares)), interactions)
     variance = main.sum(axis=0) + residual.mean(axis=0)
-    return np.stack([main + tail, main + interactions]) / variance
+    return np.stack([main + missed, main + interactions]) / variance

@@ -14,6 +14,9 @@ from ..running.outputs import Indices, Outputs
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+SIGNIFICANT = 12
+"""A squared coefficient stands out when it is this many times its noise."""
+
 Estimator = Callable[[np.ndarray], np.ndarray]
 """From the positions of some repeats to their pooled partial variances, shape (kinds, d, m), each
 divided by the variance."""
@@ -58,7 +61,7 @@ class FirstOrderResult(Result):
 
 def standardized(blocks: np.ndarray, outputs: Outputs) -> np.ndarray:
     """The outputs about their mean and in units of their range, so that squares lose nothing."""
-    scale = np.where(outputs.constant, 1, np.ptp(blocks, axis=(0, 1)))
+    scale = np.where(outputs.constant, np.inf, np.ptp(blocks, axis=(0, 1)))
     return (blocks - blocks.mean(axis=(0, 1))) / scale
 
 
@@ -87,8 +90,19 @@ def result_fields(
 def cosine_coefficients(at_harmonics: np.ndarray, phases: np.ndarray) -> np.ndarray:
     """The coefficients of √2 cos(pπu), p = 1, 2, …, in each input's main effect.
 
-    ``at_harmonics``, shape (repeats, d, P, m), holds the Fourier coefficients at each input's
-    harmonics, and ``phases``, shape (repeats, d), the inputs' phases.
+    ``at_harmonics``, shape (…, d, P, m), holds the Fourier coefficients at each input's
+    harmonics, and ``phases``, shape (…, d), the inputs' phases.
     """
-    orders = np.arange(1, at_harmonics.shape[2] + 1)
+    orders = np.arange(1, at_harmonics.shape[-2] + 1)
     return np.sqrt(2) * (at_harmonics * np.exp(-1j * phases[..., None] * orders)[..., None]).real
+
+
+def tail(squares: np.ndarray) -> np.ndarray:
+    """The variance expected beyond P squared coefficients, from shape (d, P, m) to (d, m).
+
+    A jump's power decays as 1/p², which leaves as much beyond P as between P/2 and P, and under a
+    Pth of the whole; more there is a ripple, which has no tail. A smooth effect has next to none.
+    """
+    harmonics = squares.shape[1]
+    low, high = (half.sum(axis=1) for half in np.split(squares, [(harmonics + 1) // 2], axis=1))
+    return np.maximum(np.minimum(high, low / harmonics), 0)

@@ -60,7 +60,8 @@ def group_screening(
     (('x40', 'x9'), 28)
     """
     inputs = Inputs.of(inputs)
-    (low, high), middle = two_levels(inputs, tail, signs), inputs.from_unit([0.5] * len(inputs))
+    low, high = two_levels(inputs, tail, signs)
+    middle = inputs.from_unit([0.5] * len(inputs))
     stage, search = _first_groups(inputs.names, groups), Search(inputs.names, threshold)
     settings = ("groups", stage, [*low, *middle, *high], bool(fold_over))
     with Runner(model, len(stage) + 1, partial(search.fingerprint, *settings), **options) as runner:

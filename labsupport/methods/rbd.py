@@ -15,7 +15,14 @@ from ..inputs import Inputs
 from ..laws import Law
 from ..running.calls import ModelFunction
 from ..running.runner import RunOptions
-from .fourier import FirstOrderResult, cosine_coefficients, result_fields, standardized
+from .fourier import (
+    SIGNIFICANT,
+    FirstOrderResult,
+    cosine_coefficients,
+    result_fields,
+    standardized,
+    tail,
+)
 
 _FEWEST_HARMONICS = 5
 
@@ -57,25 +64,55 @@ class RbdDesign(Design):
 
     def analyze(self, y: Runs | ArrayLike, *, drop_failed: bool = False) -> FirstOrderResult:
         blocks, kept, outputs = self._blocks(y, drop_failed, minimum=1)
-        values = standardized(blocks, outputs)
-        at_harmonics = [
-            [np.fft.rfft(block[order], axis=0)[1 : self._harmonics + 1].copy() for order in orders]
-            for block, orders in zip(values, np.argsort(self._steps[kept]), strict=True)
+        steps, phases = self._steps[kept], self._phases[kept]
+        fits = [
+            _fit(values, steps, phases, self._harmonics)
+            for values in np.moveaxis(standardized(blocks, outputs), 2, 0)
         ]
-        fourier = np.array(at_harmonics) / self.block_size
-        coefficients = cosine_coefficients(fourier, self._phases[kept])
-        # The other inputs are white noise, of which each coefficient collects an equal share
-        # (Tissot and Prieur, 2012). With known phases a harmonic is one coefficient, not two.
-        means, squares = values.mean(axis=1), (values**2).mean(axis=1)
+        coefficients, removed, residuals = (np.stack(part, -1) for part in zip(*fits, strict=True))
+        means, squares = residuals.mean(axis=1), (residuals**2).mean(axis=1)
 
         def estimate(repeats: np.ndarray) -> np.ndarray:
-            variance = squares[repeats].mean(axis=0) - means[repeats].mean(axis=0) ** 2
-            raw = (coefficients[repeats].mean(axis=0) ** 2).sum(axis=1) / variance
-            share = self._harmonics / (len(repeats) * (self.block_size - 1))
-            return ((raw - share) / (1 - share))[None]
+            rest = squares[repeats].mean(axis=0) - means[repeats].mean(axis=0) ** 2
+            # That rest is white noise, of which each coefficient collects an equal share (Tissot
+            # and Prieur, 2012). With known phases a harmonic is one coefficient, not two.
+            runs = len(repeats) * self.block_size
+            parts = coefficients[repeats].mean(axis=0) ** 2 - rest / (runs - 1)
+            main = parts.sum(axis=1) + np.minimum(tail(parts * removed), rest)
+            return (main / (rest + (parts * removed).sum(axis=(0, 1))))[None]
 
         fields = result_fields(estimate, blocks, outputs, self.names)
         return FirstOrderResult(**fields, method="random balance design", n_calls=self.n_calls)
+
+
+def _fit(
+    y: np.ndarray, steps: np.ndarray, phases: np.ndarray, harmonics: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each repeat's cosine coefficients, the mask of the terms taken out of ``y``, and the rest.
+
+    One input's main effect is noise to all the others, so the terms that stand out are removed
+    by least squares before the spectra are read.
+    """
+    size, orders = y.shape[1], np.argsort(steps)
+
+    def coefficients(values: np.ndarray) -> np.ndarray:
+        spectra = np.fft.rfft(np.take_along_axis(values[:, None], orders, axis=2)) / size
+        return cosine_coefficients(spectra[..., 1 : harmonics + 1, None], phases)[..., 0]
+
+    found, rest = coefficients(y), y
+    for _ in range(2):  # the second pass finds what the largest terms had drowned
+        strength = found.mean(axis=0) ** 2
+        ranked = np.sort(strength, axis=None)[::-1]
+        crowded = ranked[y.size // 20] if y.size // 20 < ranked.size else 0
+        removed = strength > max(SIGNIFICANT * rest.var() / y.size, crowded)
+        i, p = np.nonzero(removed)
+        angles = 2 * np.pi * steps[:, i] / size + phases[:, i, None]
+        terms = np.sqrt(2) * np.cos((p + 1)[:, None] * angles).swapaxes(1, 2)
+        slopes = np.linalg.lstsq(terms.reshape(y.size, len(i)), y.ravel())[0]
+        rest = y - terms @ slopes
+        found = coefficients(rest)
+        found[:, i, p] += slopes
+    return found, removed, rest
 
 
 def rbd(
@@ -89,6 +126,9 @@ def rbd(
     **options: Unpack[RunOptions],
 ) -> FirstOrderResult:
     """Every first-order index from ``n`` runs in all, however many inputs there are.
+
+    The clearest main effects are taken out of the outputs first, as each is noise to the others,
+    and the bias due to the noise that remains is subtracted.
 
     Parameters
     ----------
@@ -105,14 +145,14 @@ def rbd(
         The runs are shared among this many blocks, each with new phases and orders. Their scatter
         gives the 95 % intervals; with 1 there are none.
     harmonics
-        The number of terms in the cosine series of each main effect; by default about √n. Ten
-        miss 4 % of the effect of a step, and thirty 1 %; but each adds noise to the small indices.
+        The number of terms in the cosine series of each main effect; by default about √n. More
+        of them follow a rough effect better, but each adds noise to the small indices.
 
     Examples
     --------
     >>> import labsupport as ls
     >>> inputs = ls.Inputs({"a": ls.uniform(0, 1), "b": ls.uniform(0, 2)})
-    >>> ls.rbd(lambda x: x.sum(axis=1), inputs, n=4000, seed=0).first_order.round(1).to_dict()
+    >>> ls.rbd(lambda x: x.sum(axis=1), inputs, n=1000, seed=0).first_order.round(2).to_dict()
     {'a': 0.2, 'b': 0.8}
     """
     design = RbdDesign(inputs, n, seed=seed, repeats=repeats, harmonics=harmonics)

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -64,7 +63,7 @@ class Search:
     """The record of a search: the groups tried at each stage, and those worth splitting."""
 
     def __init__(self, names: Sequence[str], threshold: float) -> None:
-        if isinstance(threshold, bool) or not isinstance(threshold, Real) or not 0 <= threshold < 1:
+        if not isinstance(threshold, int | float | np.number) or not 0 <= threshold < 1:
             raise ValueError(
                 "threshold is a share of the sum of all effects, from 0 up to but not including 1 "
                 f"(0.02 for 2 %), not {threshold!r}."

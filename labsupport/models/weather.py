@@ -27,7 +27,8 @@ UNIT = re.compile(r"\s*[(\[](.*)[)\]]\s*$")
 
 def find_columns(labels: Iterable[object]) -> dict[str, object]:
     """The label of each weather column, whatever its case, accents, spaces or unit."""
-    labels, found = list(labels), {}
+    labels = list(labels)
+    found: dict[str, object] = {}
     for label in labels:
         bare = re.sub(
             "[^a-z0-9]", "", unicodedata.normalize("NFKD", UNIT.sub("", str(label))).lower()

@@ -13,6 +13,7 @@ from .indices import bars
 from .style import axes, symbol
 
 _MOST_NAMES = 24
+_FILLS = {True: "0.25", False: "0.88"}
 
 
 def effect_bars(effects: Indices, ax: Axes | None = None) -> Axes:
@@ -28,11 +29,10 @@ def effect_bars(effects: Indices, ax: Axes | None = None) -> Axes:
 def search_tree(history: pd.DataFrame, names: Sequence[str], ax: Axes | None = None) -> Axes:
     """The groups of each stage, as bars across their inputs: dark if kept, pale if dropped."""
     ax, position = axes(ax), {name: j + 1 for j, name in enumerate(names)}
-    styles = {True: {"fc": "0.25", "ec": "white"}, False: {"fc": "0.88", "ec": "white"}}
     for stage, members, effect, kept in history.itertuples(index=False):
         places = np.sort([position[name] for name in members])
         for span in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1):
-            ax.barh(stage, len(span), 0.75, left=span[0] - 0.5, **styles[kept])
+            ax.barh(stage, len(span), 0.75, left=span[0] - 0.5, fc=_FILLS[kept], ec="white")
             if len(span) >= len(names) / 14:
                 ink = "white" if kept else "black"
                 ax.text(
@@ -44,6 +44,6 @@ def search_tree(history: pd.DataFrame, names: Sequence[str], ax: Axes | None = N
     ax.set(xlabel="Input", xlim=(0.5, len(names) + 0.5))
     ax.set(ylabel="Stage", ylim=(history["stage"].max() + 0.5, 0.5))
     ax.grid(False)
-    legend = [Patch(label="kept", **styles[True]), Patch(label="dropped", **styles[False])]
+    legend = [Patch(label="kept", fc=_FILLS[True]), Patch(label="dropped", fc=_FILLS[False])]
     ax.legend(handles=legend, loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
     return ax
