@@ -106,13 +106,13 @@ def _indices(
     """Normalized indices, one row for each step."""
     moves = np.multiply.outer(steps, np.diag(x0)).reshape(-1, 4)
     ahead, behind = (model(x0 + k * moves).reshape(-1, 4) for k in scheme)
-    return (ahead - behind) / model(x0[None]) / np.c_[steps] / (scheme[0] - scheme[1])
+    return (ahead - behind) / model(x0[None]) / np.c_[list(steps)] / (scheme[0] - scheme[1])
 
 
 def _explanations(
     model: Model, x0: np.ndarray, steps: Sequence[float], slips: Slips = ()
 ) -> Iterator[Explanation]:
-    y0, step = model(x0[None]), np.c_[steps]
+    y0, step = model(x0[None]), np.c_[list(steps)]
     schemes = [_indices(model, x0, steps, scheme) for scheme in _SCHEMES]
     yield from (rounded(index, slips) for index in schemes)
     for index in schemes:

@@ -19,8 +19,9 @@ from .verdict import ERRORS, Explanation, Paper, Slips, Tally
 
 _MOVES = 2048
 # Room, on a logarithmic scale, for what varies between sound programs at any r: how a trajectory
-# turns at the edge, where it may start, whether ten cells are ten levels or eleven.
-_SLACK_MU, _SLACK_SIGMA = 0.1, 0.25
+# turns at the edge, where it may start, whether ten cells are ten levels or eleven. These
+# matter more on a coarse grid, so a part of the room goes as one over the number of levels.
+_SLACK_MU, _SLACK_SIGMA, _SLACK_GRID = 0.05, 0.2, 0.7
 _NEGLIGIBLE = 0.01  # of the largest μ*
 
 
@@ -39,12 +40,13 @@ class _Law(NamedTuple):
         kurtosis = np.nan_to_num((((effects - mu) / sigma) ** 4).mean(axis=0), nan=3)
         return cls(mu, abs(effects).mean(axis=0), sigma, kurtosis, slips)
 
-    def explanation(self, r: float, slips: Slips) -> Explanation:
+    def explanation(self, r: float, levels: int, slips: Slips) -> Explanation:
         """μ* and σ from r trajectories. Both are skewed, so the band is a ratio."""
         floor = _NEGLIGIBLE * self.mu_star.max()
         spread_mu = self.sigma / (self.mu_star + floor) / np.sqrt(r)
         spread_sigma = np.sqrt(np.maximum(self.kurtosis - 1, 2) / (4 * (r - 1)))
-        ratio = np.exp([_SLACK_MU + ERRORS * spread_mu, _SLACK_SIGMA + ERRORS * spread_sigma])
+        room = np.array([_SLACK_MU + ERRORS * spread_mu, _SLACK_SIGMA + ERRORS * spread_sigma])
+        ratio = np.exp(room + _SLACK_GRID / levels)
         expected = np.array([self.mu_star, self.sigma])
         low, high = expected / ratio - floor, expected * ratio + floor
         return Explanation(expected, low, high, slips + self.slips, noisy=True)
@@ -74,7 +76,7 @@ def screening(tally: Tally, probe: Probe) -> None:
     form = "a dict from two or more numbers of levels (3 to 1,000) to their four μ*"
     grids = tally.read("morris_by_levels", _grids, form) or []
     for levels, row in grids:
-        explanations = map(_mu_star_alone, _on_flame(tally.paper, levels, r))
+        explanations = _mu_star_alone(tally.paper, levels, r)
         otherwise = f"`morris_by_levels` does not hold the flame's μ*.{advice}"
         tally.numbers(0.2 / len(grids), row, explanations, otherwise)
     tally.conclusion(0.3, "morris_ranking", "ranking", "3.2", lambda v: orders.rankings(v[0]))
@@ -105,9 +107,11 @@ def _grids(value: Any) -> Sequence[tuple[int, np.ndarray]] | None:
     return list(grids.items())[:4] if len(grids) > 1 else None
 
 
-def _mu_star_alone(both: Explanation) -> Explanation:
-    """One row is too little to ask for a pattern, so only the band is checked."""
-    return Explanation(both.expected[0], both.low[0], both.high[0], both.slips)
+def _mu_star_alone(paper: Paper, levels: int, r: float) -> Iterator[Explanation]:
+    """One row is too little to ask for a pattern, or to diagnose a new slip."""
+    for both in _on_flame(paper, levels, r):
+        if paper.charged.issuperset(both.slips):
+            yield Explanation(both.expected[0], both.low[0], both.high[0], both.slips)
 
 
 def _on_flame(paper: Paper, levels: int, r: float) -> Iterator[Explanation]:
@@ -123,9 +127,9 @@ def _explanations(
     model: Model, bounds: Bounds, levels: int, r: float, slips: Slips = ()
 ) -> Iterator[Explanation]:
     laws = _laws(model, bounds, levels)
-    yield from (law.explanation(r, slips) for law in laws)
+    yield from (law.explanation(r, levels, slips) for law in laws)
     for law in (law for law in laws if not law.slips):
-        right = law.explanation(r, slips)
+        right = law.explanation(r, levels, slips)
         stacked = np.array([right.expected, right.low, right.high])
         squared, signed = stacked.copy(), stacked.copy()
         squared[:, 1] *= abs(stacked[:, 1])
@@ -133,7 +137,7 @@ def _explanations(
         signed[:, 0] += law.mu - law.mu_star
         yield Explanation(signed[0], signed[1], signed[2], (*slips, "mu"))
         # One trajectory, repeated: μ* is a single effect, and σ is nothing but rounding.
-        lone = law.explanation(2, (*slips, "one_start"))
+        lone = law.explanation(2, levels, (*slips, "one_start"))
         lone.low[1], lone.high[1] = 0, 1e-9 * law.mu_star.max()
         yield replace(lone, noisy=False)
 
