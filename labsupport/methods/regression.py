@@ -177,7 +177,7 @@ def regression(
     Warns
     -----
     PoorFitWarning
-        If Q² < 0.5, where the SRC means little or nothing. The display carries a note from Q² < 0.8.
+        If Q² < 0.5, where the SRC means little or nothing. The display has a note from Q² < 0.8.
 
     Examples
     --------
