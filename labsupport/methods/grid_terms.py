@@ -25,7 +25,8 @@ def term_variances(grid: np.ndarray, weights: Sequence[np.ndarray]) -> np.ndarra
         parts = np.split(squares, [1], axis=axis)
         squares = np.stack([part.sum(axis=axis) for part in parts], axis=axis)
     squares[(0,) * len(weights)] = 0
-    return squares
+    rounding = 1e-24 * squares.reshape(-1, squares.shape[-1]).sum(axis=0)
+    return np.where(squares > rounding, squares, 0)
 
 
 def terms(names: Sequence[str], order: int) -> tuple[pd.Index, np.ndarray]:
