@@ -67,7 +67,7 @@ def main() -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
         for name, case in CASES.items():
-            for n in (30, 200, 3000):
+            for n in (30, 300):
                 print(f"| {name} | {n} | {measure(case, n, REPEATS)} |", flush=True)
 
 

@@ -97,7 +97,7 @@ def inputs_of(descriptions: Mapping[str, Description]) -> Inputs:
 def _descriptions(document: dict[str, Any]) -> dict[str, Description]:
     if not isinstance(document.get("version"), dict):
         version = document.pop("version", VERSION)
-        if version != VERSION:
+        if str(version) != str(VERSION):
             raise ValueError(f"its version is {version!r}; this release reads version {VERSION}")
     if list(document) == ["inputs"] and isinstance(document["inputs"], dict):
         document = document["inputs"]

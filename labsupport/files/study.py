@@ -149,7 +149,7 @@ def study(
             method, reason, x, y = result.method, result.reason, result.x, result.y
     notes = [*dict.fromkeys(str(warning.message) for warning in caught), *more, *notes]
     if not matched and not as_sample and any("random sample" in note for note in notes):
-        notes.append(f"If labsupport wrote the design, add --design FILE{SUFFIX}.")
+        notes.append(f"If `labsupport design` wrote these runs, add --design FILE{SUFFIX}.")
     taken = (
         f"These columns were taken as inputs: {listed(list(x), 40)}. If some are other outputs, "
         "name the true inputs with --inputs."

@@ -19,6 +19,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _COLOUR_CODE = re.compile(r"\x1b\[[0-9;]*m")
+_UTF8_ACCENT = re.compile(rb"[\xc2\xc3][\x80-\xbf]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
@@ -52,9 +53,10 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     >>> decode("débit\r\n".encode("cp1252"))
     'débit\n'
     """
-    encoding = encoding or _encoding(data)
+    guessed, encoding = not encoding, encoding or _encoding(data)
     try:
-        text = data.decode(encoding)
+        mixed = guessed and encoding == "cp1252" and _UTF8_ACCENT.search(data)
+        text = _decode_mixed(data) if mixed else data.decode(encoding)
     except LookupError:
         raise ValueError(f"there is no encoding called {encoding!r}") from None
     except UnicodeDecodeError as error:
@@ -68,6 +70,12 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         text = text.replace(invisible, "")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", _COLOUR_CODE.sub("", text))
+
+
+def _decode_mixed(data: bytes) -> str:
+    """UTF-8 to which another program has added cp1252."""
+    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+    return data.decode("utf-8", "surrogateescape").translate(strays)
 
 
 def _encoding(data: bytes) -> str:

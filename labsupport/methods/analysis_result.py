@@ -28,7 +28,7 @@ class Analysis(Result):
     first_order_ci: pd.DataFrame
     """95 % intervals, for independent runs."""
     total_order: pd.Series | None
-    """Total indices of the fitted model, which may each be too low by up to ``unexplained``.
+    """Total indices of the fitted model. They miss what it misses, so tend to be too low.
 
     ``None`` if influential inputs are dependent, or no model can be trusted.
     """

@@ -63,7 +63,8 @@ def analyze(
         The independent laws that the runs were drawn from, in place of ``names``. Without them
         the runs stand for the laws, which widens the intervals.
     drop_failed
-        Leave out the runs that hold NaN or infinite values, which are otherwise an error.
+        Leave out the runs that hold NaN or infinite values, which are otherwise an error. The
+        shares are then those of the runs that remain, whatever ``inputs`` says.
     seed
         Draws the folds and the points of integration.
 
@@ -84,6 +85,14 @@ def analyze(
     if known is not None and names is not None:
         raise ValueError("Give names or inputs, not both: the inputs have their own names.")
     frame, output, notes = _usable_runs(x, y, names if known is None else known.names, drop_failed)
+    if drop_failed and len(output) < np.size(y):
+        known = None  # where runs failed, a metamodel would extrapolate unchecked
+    if known and (astray := [k for k in frame if not sample_checks.follows(frame[k], known[k])]):
+        notes.append(
+            f"The runs of {listed(astray)} do not follow the laws given. The shares are those of "
+            "the values in the table."
+        )
+        known = None
     result = _walk(frame, output, known, notes, fixed_seed(seed))
     for text in result.warnings:
         warnings.warn(text, AnalysisWarning, stacklevel=2)
@@ -115,6 +124,12 @@ def _usable_runs(
         for name in frame.columns[(frame.nunique() == 1) & (len(frame) > 1)]:
             notes.append(f"Column {name} is constant in the other runs, and was left out.")
             del frame[name]
+    if (repeats := sample_checks.replicates(frame)).any():
+        notes.append(
+            f"{repeats.sum():,} runs repeat the inputs of an earlier one, and were left out: they "
+            "would flatter Q². To study the mean of a noisy output, average them first."
+        )
+        frame, output = frame[~repeats], output[~repeats]
     _check_size(*frame.shape)
     outputs.varying(output.to_numpy()[:, None])
     return frame, output, notes
@@ -213,16 +228,17 @@ def _decide(
         reason = f"A linear model is imperfect {fit}, but no metamodel does clearly better."
         return "linear", straight, reason
     reason, ranks = f"A linear model is insufficient {fit}", f"(Q² = {rank_q2:.3f})"
+    retained = f"The best predictor of the output is {best.name} (Q² = {best.q2:.3f})."
     if rank_q2 >= SUFFICIENT:
         reason += (
             f", but one on ranks is sufficient {ranks}: the output is monotonic, and the SRRC "
             "give each input's direction. Their squares are not shares of the output's variance."
         )
-        return "rank", best, reason
+        return "rank", best, f"{reason} {retained}"
     reason += f", and so is one on ranks {ranks}. "
     if best.q2 < USABLE:
         return "none", best, reason + f"No metamodel is usable either (best Q² = {best.q2:.3f})."
-    return "metamodel", best, reason + f"The best metamodel is {best.name} (Q² = {best.q2:.3f})."
+    return "metamodel", best, reason + retained
 
 
 def _shares(
@@ -236,7 +252,7 @@ def _shares(
     if model.q2 >= USABLE and len(tied) < len(laws):
         shares = shares_from_model(model, x, laws, laws_known=laws_known, seed=seed).clip(0, 1)
         if shares.loc[tied, "total_order"].sum() < min(0.05, len(x) ** -0.5):
-            return shares, f"The shares come from the {model.name} fit, corrected by its errors."
+            return shares, "The shares come from the retained model, corrected by its errors."
     shares = shares_from_trends(x, model.y, laws.names).clip(0, 1)
     return shares, "The shares are the variances of the scatterplots' trend curves."
 
@@ -251,7 +267,7 @@ def _doubts(x: np.ndarray, model: Predictor, rng: np.random.Generator) -> list[s
         )
     if n < max(20, 3 * d) or (n < 10 * d and model.q2 < SUFFICIENT):
         doubts.append(f"Too few runs: {n} for {d} inputs. Aim at {max(10 * d, 30)} or more.")
-    if sample_checks.few_runs_dominate(model.y):
+    if model.q2 < predictors.NEARLY_EXACT and sample_checks.few_runs_dominate(model.y):
         doubts.append(
             "A few extreme runs carry most of the variance, so the shares and their intervals "
             "are unreliable. Check those runs, or analyse the logarithm of the output."

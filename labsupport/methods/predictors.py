@@ -16,7 +16,7 @@ from ..metamodels.kriging import Kriging
 from ..metamodels.validation import explained
 from .columns import left_out_errors, standardized
 
-_GOOD_ENOUGH = 0.99
+NEARLY_EXACT = 0.99
 _CHAOS_RUNS = 2000
 _KRIGING_RUNS, _KRIGING_INPUTS = 500, 30
 _BOOSTING_RUNS = 150, 100_000
@@ -63,7 +63,7 @@ def metamodels(x: np.ndarray, output: np.ndarray, laws: Inputs) -> list[Predicto
     tried = []
     for predictor in _candidates(x, output, laws):
         tried.append(predictor)
-        if predictor.q2 >= _GOOD_ENOUGH:
+        if predictor.q2 >= NEARLY_EXACT:
             break
     return tried
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from ..laws import Law
 from .columns import standardized
 from .linear_fit import ranked
 
@@ -38,6 +39,24 @@ def not_an_input(name: str, column: np.ndarray) -> str | None:
     span = np.ptp(values) + 1
     counts_up = (np.diff(values) > 0).all() and span <= 1.5 * len(values)
     return "a run number" if span == len(values) or counts_up or _COUNTER.fullmatch(name) else None
+
+
+def replicates(frame: pd.DataFrame) -> np.ndarray:
+    """The rows that repeat an earlier one, unless the inputs are coarse enough for chance."""
+    repeats = frame.duplicated().to_numpy() if frame.size else np.zeros(len(frame), dtype=bool)
+    distinct = len(frame) - repeats.sum()
+    on_purpose = frame.shape[1] > 1 and (frame.nunique() > max(_FEW_LEVELS, 0.9 * distinct)).any()
+    return repeats & on_purpose
+
+
+def follows(column: pd.Series, law: Law) -> bool:
+    """Whether the values may be a sample of ``law``: Kolmogorov's test, on its percentiles."""
+    values, levels = np.sort(column), np.arange(1, 100) / 100
+    quantiles, slack = np.asarray(law.ppf(levels), dtype=float), 1e-6 * np.ptp(values)
+    below = np.searchsorted(values, quantiles - slack) / len(values)
+    up_to = np.searchsorted(values, quantiles + slack) / len(values)
+    gap = np.maximum(below - levels, levels - up_to).max()
+    return bool(gap < max(stats.kstwo.isf(1e-4, len(values)), _NEGLIGIBLE))
 
 
 def dependent_inputs(x: np.ndarray, names: Sequence[str]) -> dict[str, list[str]]:

@@ -46,6 +46,7 @@ FORMS = {
     "old Mac": CSV.replace("\n", "\r"),
     **{code: CSV.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")},
     "decomposed accent": CSV.replace("é", "e\u0301"),
+    "two encodings": CSV.encode() + "# terminé".encode("cp1252"),
     "title": "Flood study, March\n\n" + CSV,
     "title over semicolons": "Flood study, second try, March\n" + FRENCH,
     "title as wide as the table": "Flood study 2026\n" + SPACED,

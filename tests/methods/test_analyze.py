@@ -117,6 +117,18 @@ def test_failed_runs():
     assert len(warned("biased", x, y, drop_failed=True).y) == 198
 
 
+def test_laws_that_the_runs_contradict_are_not_believed():
+    x = runs() * [1, 2, 1]
+    result = warned("runs of b do not follow", x, x.a + x.b, inputs=CUBE)
+    assert result.first_order["b"] == pytest.approx(0.8, abs=0.05)
+
+
+def test_replicates_do_not_pass_for_an_effect():
+    x = pd.concat([runs(100)] * 3)
+    result = warned("200 runs repeat", x, x.a + np.random.default_rng(1).normal(0, 0.03, 300))
+    assert result.trusted and result.first_order["b"] < 0.02
+
+
 def test_few_runs_and_extreme_runs():
     x = runs()
     assert not warned("Too few runs", x[:12], x.a[:12]).trusted
