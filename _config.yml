@@ -29,6 +29,7 @@ sphinx:
     - labsupport.publishing.extension
   config:
     language: en
+    html_context: {default_mode: auto}
     html_static_path: [book/_static]
     html_css_files: [book.css]
     myst_heading_anchors: 3

@@ -61,6 +61,15 @@ def _add_launch_buttons(app: Sphinx, config: Config) -> None:
     )
 
 
+def _drop_thebe(app: Sphinx, page: str, template: str, context: dict, doctree: object) -> None:
+    """Jupyter Book adds the scripts of Thebe, unused here, and twice, which is an error in them."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename}{script.attributes}".lower()
+    ]
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     os.environ["TQDM_DISABLE"] = "1"  # no progress bar in the pages
     app.add_config_value("book_solutions", True, "html")
@@ -68,4 +77,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.connect("config-inited", _choose_cache)
     app.connect("config-inited", _add_launch_buttons)
     app.connect("env-before-read-docs", _execute_chapters)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

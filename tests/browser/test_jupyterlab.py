@@ -25,7 +25,6 @@ def jupyterlab(browser, tmp_path):
     options = [
         "--no-browser",
         "--allow-root",
-        "--expose-app-in-browser",
         "--ip=127.0.0.1",
         f"--port={port}",
         f"--IdentityProvider.token={token}",
@@ -61,7 +60,7 @@ def test_the_self_check_answers_in_jupyterlab(page, jupyterlab, tmp_path):
     expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible(timeout=120_000)
     expect(page.locator(".jp-collapseHeadingButton.jp-mod-collapsed").first).to_be_attached()
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     outputs = page.locator(".jp-OutputArea-output")
-    expect(outputs.filter(has_text="✓").filter(has_text="1.1").first).to_be_visible(timeout=120_000)
-    expect(outputs.filter(has_text="not answered yet").first).to_be_visible(timeout=120_000)
+    expect(outputs.filter(has_text="✓ 1.1").first).to_be_visible(timeout=120_000)
+    expect(outputs.filter(has_text="1.2 is waiting for your answer").first).to_be_visible(timeout=120_000)

@@ -45,7 +45,7 @@ def broken_links(page, site, html):
 
 
 def serious_findings(page, **options):
-    report = Axe().run(page, options={"resultTypes": ["violations"], **options})
+    report = Axe().run(page, options={"resultTypes": ["violations"], "preload": False, **options})
     return [
         (finding["id"], finding["nodes"][0]["target"], finding["nodes"][0]["failureSummary"])
         for finding in report.response["violations"]
