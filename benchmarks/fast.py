@@ -137,7 +137,8 @@ def _row(case: Case) -> dict[str, str]:
 
 
 def main() -> None:
-    warnings.filterwarnings("ignore", module="SALib")  # on its bootstrap, which is not used
+    warnings.filterwarnings("ignore", "FAST confidence")  # SALib's bootstrap, which is not used
+    warnings.filterwarnings("ignore", module="SALib")
     print(f"RMS error and coverage of 95 % intervals at n = {N}, over {SEEDS} seeds.")
     print("Target: ls.fast has a smaller error than both peers.\n")
     table = pd.DataFrame({name: _row(case) for name, case in cases().items()}).T
