@@ -41,7 +41,8 @@ def write_class(folder: Path, size: int) -> list[Path]:
 
 def execute(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, resources={"metadata": {"path": path.parent}}).execute()
+    client = NotebookClient(notebook, resources={"metadata": {"path": path.parent}})
+    client.execute(stderr=subprocess.DEVNULL)
 
 
 def time_nbclient(notebooks: list[Path], jobs: int) -> float:

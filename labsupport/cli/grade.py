@@ -3,6 +3,7 @@
 import argparse
 import math
 import os
+import signal
 import sys
 from pathlib import Path
 from typing import Any
@@ -63,11 +64,14 @@ def run(arguments: argparse.Namespace) -> int:
         regrade=arguments.regrade,
         progress=not arguments.quiet,
     )
+    usual = signal.signal(signal.SIGTERM, signal.default_int_handler)  # tidy up as after Ctrl-C
     try:
         summary = grade(paths, arguments.out, options, warn=_warn)
     except KeyboardInterrupt:
         print("What was finished is kept: run the same command to resume.", file=sys.stderr)
         raise
+    finally:
+        signal.signal(signal.SIGTERM, usual)
     statuses = ", ".join(f"{number} {status}" for status, number in summary.statuses.most_common())
     print(f"{statuses}. Graded now: {summary.assessed}; unchanged: {summary.unchanged}.")
     print(f"Marks: {arguments.out / 'grades.csv'}. Overview: {arguments.out / 'class.html'}")

@@ -27,6 +27,7 @@ MAX_REPLY_BYTES = 2 * 2**20
 MAX_FILE_BYTES = 64 * 2**20
 
 _POLL_SECONDS = 0.1
+_CENSUS_SECONDS = 0.5  # finding descendants means listing every process of the machine
 _PATIENCE = 5  # on a busy machine, the wall clock may run to this many times the limit
 _PYTHON_BYTES = 256 * 2**20  # the interpreter and its libraries, on top of the student's memory
 
@@ -85,7 +86,7 @@ class Process:
         self._requests: SimpleQueue[bytes] = SimpleQueue()
         self._replies: SimpleQueue[bytes] = SimpleQueue()
         self._asked = 0
-        self._inspected = time.monotonic()
+        self._inspected = self._counted = time.monotonic()
         self._cpu_seconds = 0.0
         self.elapsed = 0.0
         """Seconds spent so far, less those spent waiting for a processor."""
@@ -105,6 +106,7 @@ class Process:
         except Stopped as stop:
             log = (self._root / "start.log").read_text("utf-8", "replace").strip().splitlines()
             raise OSError(f"Python could not be started: {log[-1] if log else stop}") from None
+        self._living()
 
     def ask(self, request: Mapping[str, Any], seconds: float) -> dict[str, Any]:
         """The reply to a request, or :class:`Stopped`."""
@@ -167,12 +169,13 @@ class Process:
         """Every process ever seen to descend from this one, and that still runs."""
         with suppress(psutil.Error):
             self._family.update(self._top.children(recursive=True))
-        self._family = set(filter(_is_alive, self._family))
+        self._family, self._counted = set(filter(_is_alive, self._family)), time.monotonic()
         return self._family
 
     def _inspect(self) -> None:
         """Advance the clock, and enforce the limits that span processes and files."""
-        family = self._living()
+        census_due = time.monotonic() - self._counted >= _CENSUS_SECONDS
+        family = self._living() if census_due else self._family
         memory, cpu_seconds, wants_processor = 0, 0.0, False
         for process in family:
             with suppress(psutil.Error), process.oneshot():

@@ -169,6 +169,13 @@ def test_an_interrupted_run_leaves_no_process_and_resumes(tmp_path, grade, capsy
     assert "Graded now: 1; unchanged: 1" in capsys.readouterr().out
 
 
+def test_the_command_hides_the_neighbours_work(sandbox, tmp_path, grade):
+    (neighbour := tmp_path / "neighbour.txt").write_text(LOCAL)
+    (path := tmp_path / "a.py").write_text(f"exec(open({str(neighbour)!r}).read())")
+    assert grade(path, out=tmp_path / "out")["a"]["total"] == "0"
+    assert grade(path, "--sandbox", "off", out=tmp_path / "out")["a"]["total"] == "1"
+
+
 def test_a_missing_sandbox_is_said_or_refused(tmp_path, grade, monkeypatch, capsys):
     monkeypatch.setattr(sandbox_module.shutil, "which", lambda name: None)
     (path := tmp_path / "a.py").write_text("")
