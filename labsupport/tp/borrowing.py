@@ -113,5 +113,5 @@ def _reached(
             seen.add(name)
         elif name in imports:
             yield (*imports[name], *attributes)
-        elif "*" in imports and starred & {name, *attributes}:
+        elif "*" in imports and name != function and starred & {name, *attributes}:
             yield (*imports["*"], name, *attributes)

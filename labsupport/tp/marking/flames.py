@@ -117,8 +117,8 @@ _AXES = (
     _Axis(1, 3, 5),
     _Axis(0.1, 0.6, 3),
     _Axis(1000, 1550, 3),
-    _Axis(0.2, 0.8, 4),
-    _Axis(1.1, 1.9, 3),
+    _Axis(0.2, 0.8, 5),
+    _Axis(1.1, 1.9, 5),
 )
 _PROFILE = _Axis(0.5, 5, 12)
 SURVEY = np.array(

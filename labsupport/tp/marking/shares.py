@@ -14,6 +14,8 @@ from .flames import Model
 from .reading import PAIRS
 from .verdict import ERRORS, Explanation, Slips
 
+UNITS = (1, 100)
+"""Indices may be fractions or per cents."""
 _NOISE_SAMPLE = 4096
 _LEAST_NOISE = 2.0  # the centred estimators stay under it on every model used here
 _ROUNDING = 0.005  # indices may be copied to two decimals
@@ -27,8 +29,10 @@ class Shares(NamedTuple):
     noise: np.ndarray
     pairs: np.ndarray
     pair_noise: np.ndarray
-    mean: float
-    variance: float
+    offset: float
+    """The squared mean over the variance."""
+    log_variance: float
+    """A logarithm, like the other fields, varies slowly enough with L to be interpolated."""
 
 
 @lru_cache(maxsize=1)
@@ -51,7 +55,7 @@ def shares(model: Model, bounds: Bounds) -> Shares | None:
     indices, pairs = np.array([exact.first_order, exact.total_order]), np.array(exact.second_order)
     mean, variance = float(exact.mean), float(exact.variance)
     noise, pair_noise = _noise(lambda u: on_cube(u) / variance**0.5, indices, pairs)
-    return Shares(indices, noise, pairs, pair_noise, mean, variance)
+    return Shares(indices, noise, pairs, pair_noise, mean**2 / variance, np.log(variance))
 
 
 def _noise(model: Model, indices: np.ndarray, pairs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -84,14 +88,14 @@ def margin(noise: np.ndarray, n: float) -> np.ndarray:
 def stack(references: list[Shares]) -> Shares:
     """Several models at once: the indices take shape (2, models, 4)."""
     indices, noise, pairs, pair_noise, *moments = zip(*references, strict=True)
-    mean, variance = (np.c_[list(values)] for values in moments)
+    offset, log_variance = (np.c_[list(values)] for values in moments)
     arrays = (np.stack(indices, 1), np.stack(noise, 1), np.array(pairs), np.array(pair_noise))
-    return Shares(*arrays, mean, variance)
+    return Shares(*arrays, offset, log_variance)
 
 
 def sound(reference: Shares, n: float, slips: Slips) -> Iterator[Explanation]:
-    """Right indices, as fractions or per cents."""
-    for unit in (1, 100):
+    """Right indices."""
+    for unit in UNITS:
         indices, room = unit * reference.indices, unit * margin(reference.noise, n)
         swapped = Explanation.around(indices[::-1], room[::-1], (*slips, "swapped"), noisy=True)
         yield Explanation.around(indices, room, slips, noisy=True, rivals=(swapped,))
@@ -100,7 +104,7 @@ def sound(reference: Shares, n: float, slips: Slips) -> Iterator[Explanation]:
 def slipped(reference: Shares, n: float, slips: Slips, *, ran: bool) -> Iterator[Explanation]:
     """Wrong indices. Rows of zeros count only if the student's estimator ``ran`` to get them."""
     (first, total), room = reference.indices, margin(reference.noise.max(axis=0), n)
-    variance, offset = reference.variance, reference.mean**2 / reference.variance
+    variance, offset = np.exp(reference.log_variance), reference.offset
     for slip, rows, scale in (
         ("swapped", (total, first), 1),
         ("wrong_partner", (1 - total, 1 - first), 1),
@@ -116,7 +120,9 @@ def slipped(reference: Shares, n: float, slips: Slips, *, ran: bool) -> Iterator
             for others in (factor * total, 1 - factor * (1 - total))
         ),
     ):
-        yield Explanation.around(np.array(rows), scale * room, (*slips, slip), noisy=True)
+        for unit in UNITS:
+            values = unit * np.array(rows)
+            yield Explanation.around(values, unit * scale * room, (*slips, slip), noisy=True)
     for level in (1, 0) if ran else (1,):
         flat = np.array([np.full_like(first, level), np.zeros_like(total)])
         yield Explanation.around(flat, 0.02, (*slips, "same_sample"))

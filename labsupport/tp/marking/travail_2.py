@@ -128,5 +128,5 @@ def _explanations(
     for factor in (1, 1 + step):  # x0 itself may have moved
         yield rounded((piled - y0) / y0 / step * factor, (*slips, "no_reset"))
     for other in (*([h] * len(steps) for h in _OTHER_STEPS), [100 * h for h in steps]):
-        for scheme in _SCHEMES[:2]:
+        for scheme in _SCHEMES:
             yield rounded(_indices(model, x0, other, scheme), (*slips, "wrong_step"))

@@ -22,6 +22,8 @@ _MOVES = 2048
 # turns at the edge, where it may start, whether ten cells are ten levels or eleven. These
 # matter more on a coarse grid, so a part of the room goes as one over the number of levels.
 _SLACK_MU, _SLACK_SIGMA, _SLACK_GRID = 0.05, 0.2, 0.7
+# Few trajectories cannot establish these slips: almost any numbers would fit one of them.
+_SUBTLE, _TELLING_R = {"unsigned_step", "no_step", "mu"}, 100
 _NEGLIGIBLE = 0.01  # of the largest μ*
 
 
@@ -119,7 +121,8 @@ def _on_flame(paper: Paper, levels: int, r: float) -> Iterator[Explanation]:
     for sound in (True, False):
         for model, bounds, slips in settings:
             for each in _explanations(model, bounds, levels, r, slips):
-                if sound == (each.slips == slips):
+                new = set(each.slips) - paper.charged
+                if sound == (each.slips == slips) and (r >= _TELLING_R or not new & _SUBTLE):
                     yield each
 
 
@@ -166,5 +169,6 @@ def _laws(model: Model, bounds: Bounds, levels: int) -> list[_Law]:
         ):
             laws.append(_Law.of(slopes * scale))
             laws.append(_Law.of(dy / abs(dx) * scale, ("unsigned_step",)))
-        laws += [_Law.of(slopes, ("raw_effects",)), _Law.of(dy, ("no_step",))]
+        laws.append(_Law.of(slopes, ("raw_effects",)))
+        laws += [_Law.of(change, ("no_step",)) for change in (dy, dy * np.sign(dx))]
     return sorted(laws, key=lambda law: len(law.slips))

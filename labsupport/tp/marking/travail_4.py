@@ -1,6 +1,7 @@
 """Travail 4: Sobol' indices, by any sound estimator."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain, combinations
 from typing import Any
 
@@ -11,11 +12,12 @@ from ..questions import MIN_PAIR_SAMPLE, MIN_SAMPLE
 from . import orders, reading
 from .flames import AtDistance
 from .probing import Probe
-from .shares import Shares, margin, shares, slipped, sound
+from .shares import UNITS, Shares, margin, shares, slipped, sound
 from .travail_2 import local_readings
 from .trials import as_bounds, judge_method, results
 from .verdict import Explanation, Paper, Slips, Tally
 
+_CLOSE_FIT = 0.5
 _I, _J = np.array(reading.PAIRS).T
 
 
@@ -81,7 +83,11 @@ def on_flame(
     for reference, slips in references:
         yield from sound(reference, n, slips)
     for reference, slips in references:
-        yield from slipped(reference, n, slips, ran="same_sample" in paper.charged)
+        wrong = list(slipped(reference, n, slips, ran="same_sample" in paper.charged))
+        # A slip that is known from the student's function needs less evidence, and comes first.
+        # A new one needs a close fit, or made-up numbers would find some slip to explain them.
+        yield from (replace(each, noisy=False) for each in wrong if each.slips[-1] in paper.charged)
+        yield from (replace(each, scatter=_CLOSE_FIT) for each in wrong)
 
 
 def _references(paper: Paper) -> Iterator[tuple[Shares, Slips]]:
@@ -94,15 +100,18 @@ def _pairs(paper: Paper, n: float) -> Iterator[Explanation]:
     for reference, slips in _references(paper):
         first, room = reference.indices[0], margin(reference.pair_noise, n)
         closed = reference.pairs + first[_I] + first[_J]
-        for unit in (1, 100):
+        for unit in UNITS:
             yield Explanation.around(unit * reference.pairs, unit * room, slips, noisy=True)
         if earlier := paper.findings.get("4.2"):  # what was subtracted may come from there
             own = earlier.own[0]
             yield Explanation.around(closed - own[_I] - own[_J], room, slips, noisy=True)
         yield Explanation.around(closed, room, (*slips, "closed"), noisy=True)
-        for factor in (reference.variance, reference.variance**0.5):
+        for factor in np.exp([reference.log_variance, reference.log_variance / 2]):
             scaled = (factor * reference.pairs, factor * room, (*slips, "no_variance"))
             yield Explanation.around(*scaled, noisy=True)
+    if "same_sample" in paper.charged:
+        for level in (-1, 0):
+            yield Explanation.around(np.full(len(_I), level), 0.02, ("same_sample",))
 
 
 def _strongest(values: np.ndarray) -> set[frozenset[int]]:

@@ -47,7 +47,9 @@ class Explanation:
     high: np.ndarray
     slips: Slips = ()
     noisy: bool = False
-    """The band is wide, so the values must also rise and fall with the expected ones."""
+    """The band is wide, so the values must also follow the expected ones along each row."""
+    scatter: float = 3.0
+    """If noisy, the largest variance of the errors along a row, counted in standard errors."""
     rivals: tuple["Explanation", ...] = ()
     """Slips whose effect may be smaller than the band."""
 
@@ -61,8 +63,15 @@ class Explanation:
         inside = (self.low <= values) & (values <= self.high)
         if known.mean() < 0.5 or not inside[known].all():
             return False
+        return not self.noisy or self._follows(values)
+
+    def _follows(self, values: np.ndarray) -> bool:
+        """Noise shifts a row as a whole far more than it changes its shape."""
+        room = np.where(values > self.expected, self.high - self.expected, self.expected - self.low)
+        errors = ERRORS * (values - self.expected) / room
         pattern = self.expected - self.expected.mean(axis=-1, keepdims=True)
-        return not self.noisy or (pattern * values).sum() >= _LEAST_PATTERN * (pattern**2).sum()
+        rises = (pattern * values).sum() >= _LEAST_PATTERN * (pattern**2).sum()
+        return bool(rises and errors.var(axis=-1).mean() <= self.scatter)
 
     def misfit(self, values: np.ndarray) -> float:
         return float(((values - self.expected) ** 2).sum())
@@ -70,18 +79,17 @@ class Explanation:
 
 def rounded(expected: np.ndarray, slips: Slips = ()) -> Explanation:
     """Exact values, which may have been copied to three significant figures."""
-    return Explanation.around(expected, 0.0051 * abs(expected) + 1e-9, slips)
+    share = 0.02 if "own_flame" in slips else 0.0051  # a rebuilt flame is itself approximate
+    return Explanation.around(expected, share * abs(expected) + 1e-9, slips)
 
 
 def explain(values: np.ndarray, explanations: Iterable[Explanation]) -> Explanation | None:
     """The first explanation that fits, unless one of its rivals fits far better."""
     found = next((each for each in explanations if each.fits(values)), None)
-    for rival in found.rivals if found else ():
-        if (
-            found
-            and rival.fits(values)
-            and _RIVAL_RATIO * rival.misfit(values) < found.misfit(values)
-        ):
+    if found is None:
+        return None
+    for rival in found.rivals:
+        if rival.fits(values) and _RIVAL_RATIO * rival.misfit(values) < found.misfit(values):
             return rival
     return found
 
@@ -114,9 +122,12 @@ class Paper:
         for flame, slips in self.flames:
             yield flame, self.variant, slips
         flame, slips = self.flames[-1]
-        if "upper_as_width" in self.charged:
-            wide: Bounds = tuple((low, low + high) for low, high in self.variant.bounds)
-            yield flame, Variant(self.variant.distance, wide), (*slips, "upper_as_width")
+        strays: dict[str, Bounds] = {
+            "upper_as_width": tuple((low, low + high) for low, high in self.variant.bounds),
+            "unit_cube": ((1e-3, 1.0),) * 4,  # a flame needs a diameter
+        }
+        for slip in sorted(self.charged & strays.keys()):
+            yield flame, Variant(self.variant.distance, strays[slip]), (*slips, slip)
         if self.variant != DEFAULT:
             yield flame, DEFAULT, (*slips, "other_variant")
 

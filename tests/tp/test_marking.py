@@ -1,0 +1,189 @@
+"""The marking, against published values and independently written solutions."""
+
+import copy
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from benchmarks.synthetic_class import STYLES, hand_in, run, script, slips
+from labsupport.tp.marking import MISTAKES, mark, probes
+from labsupport.tp.questions import QUESTIONS
+from labsupport.tp.variant import DEFAULT, variant_for
+
+# By Gauss–Legendre quadrature on 20⁴ nodes, apart from this library.
+FIRST = [0.33642, 0.27249, 0.24145, 0.02869]
+TOTAL = [0.42204, 0.35043, 0.31383, 0.04024]
+PAIRS = [0.04037, 0.03577, 0.00425, 0.02897, 0.00344, 0.00260]
+FORWARD = {0.001: [1, 4.006, 1.142, 1.178], 0.005: [1, 4.03, 1.143, 1.176]}
+FORWARD |= {0.01: [1, 4.0604, 1.14343, 1.17433], 0.1: [1, 4.641, 1.15798, 1.13884]}
+CENTRAL = {step: [1, 4, 1.14183, 1.17813] for step in (0.001, 0.005, 0.01)}
+CENTRAL[0.1] = [1, 4.04, 1.14202, 1.17639]
+
+
+def marked(answers):
+    return mark(json.loads(json.dumps(answers)))
+
+
+def losses(marks):
+    return {key: each.feedback for key, each in marks.items() if each.fraction < 1}
+
+
+def sobol(n, first=FIRST, total=TOTAL):
+    return {"4.2": {"sobol_n": n, "sobol_first": list(first), "sobol_total": list(total)}}
+
+
+@pytest.fixture(scope="module")
+def right_answers():
+    return hand_in(run(script("textbook", 0)))
+
+
+def test_points_add_up_to_twenty_and_no_name_serves_twice():
+    assert sum(question.points for question in QUESTIONS.values()) == 20
+    names = [name for question in QUESTIONS.values() for name in question.names]
+    assert len(names) == len(set(names))
+
+
+@pytest.mark.parametrize("style", STYLES)
+def test_every_style_gets_full_marks_on_its_own_variant(style):
+    variant = variant_for(style, "test")
+    assert not losses(mark(hand_in(run(script(style, 1), variant), 7), variant, 7))
+
+
+def first_seeded():
+    """Each kind of mistake once, in the cheapest style that has it."""
+    styles = ("frames", "matrices", "primer", "textbook")
+    return {slip[0]: (style, slip) for style in styles for slip in slips(style)}
+
+
+@pytest.mark.parametrize(("style", "slip"), first_seeded().values(), ids=first_seeded())
+def test_a_mistake_is_named_and_charged_once(style, slip):
+    key, question = slip
+    marks = mark(hand_in(run(script(style, 2, slip))))
+    assert marks[question].mistakes == (key,)
+    assert MISTAKES[key].hint in marks[question].feedback
+    # Indices that are all equal support no conclusion; a walk that reaches ε = 0 divides by zero.
+    ruined = {"same_sample": {"4.3", "4.4", "5.3"}, "leaves_range": {"3.2"}}.get(key, set())
+    assert set(losses(marks)) - ruined == {question}
+
+
+def test_the_synthetic_class_makes_every_mistake_but_using_another_variant():
+    assert set(MISTAKES) - set(first_seeded()) == {"other_variant"}
+
+
+def test_the_books_numbers_do_not_pass_for_a_variant(right_answers):
+    marks = mark(right_answers, variant_for("Zoé", "test"))
+    assert marks["2.2"].mistakes == ("other_variant",)
+    assert marks["1.1"].fraction == marks["4.1"].fraction == 1
+
+
+def test_published_values_are_right():
+    flux = [23443.33, 9158.953, 2386.869, 863.5448, 206.4103]
+    answers = sobol(10**9) | {
+        "1.2": {"flux_distances": [0.5, 1, 2, 3, 5], "flux_values": flux},
+        "2.2": {"nominal_flux": 795.6231, "local_index": FORWARD[0.01], "local_leader": "T"},
+        "4.4": {"pairs_n": 10**9, "pair_indices": PAIRS, "strongest_pairs": "εT, εD et TD"},
+    }
+    assert not losses(marked(answers)).keys() & answers.keys()
+
+
+@pytest.mark.parametrize(("rows", "swaps"), [(FORWARD, True), (CENTRAL, False)])
+@pytest.mark.parametrize("said", [True, False])
+def test_the_swap_at_ten_percent_is_judged_on_the_students_scheme(rows, swaps, said):
+    answer = {"local_by_step": rows, "changes_at_small_steps": "non", "changes_at_10_percent": said}
+    assert marked({"2.3": answer})["2.3"].fraction == (1 if said == swaps else 0.75)
+
+
+@pytest.mark.parametrize(("ranking", "right"), [("T eps D H", True), ("D T eps H", False)])
+def test_a_noisy_ranking_is_judged_on_the_students_numbers(ranking, right):
+    answer = {"morris_r": 10, "morris_mu_star": [980, 1150, 900, 300], "morris_ranking": ranking}
+    answer |= {"morris_sigma": [500, 700, 600, 200]}
+    assert marked({"3.2": answer})["3.2"].fraction == (0.8 if right else 0.5)
+
+
+def test_tolerance_follows_the_declared_size_down_to_a_floor():
+    near, far = np.add(FIRST, 0.04), np.subtract(FIRST, 0.25)
+    assert marked(sobol(10_000, near))["4.2"].fraction == 1
+    assert marked(sobol(10_000_000, near))["4.2"].fraction == 0
+    noise = marked(sobol(10, far))["4.2"]
+    assert noise.fraction == 0
+    assert "too small" in noise.feedback
+
+
+def test_a_swap_is_seen_although_it_is_within_the_noise():
+    assert marked(sobol(10_000, TOTAL, FIRST))["4.2"].mistakes == ("swapped",)
+
+
+@pytest.mark.parametrize("level", [0, 0.02, 0.25])
+def test_flat_numbers_earn_nothing(level):
+    answers = sobol(1, [level] * 4, [level] * 4) | {"4.4": {"pair_indices": [level] * 6}}
+    assert not any(each.fraction for each in marked(answers).values())
+
+
+def test_conclusions_and_comments_alone_earn_nothing(right_answers):
+    numbers = ("flux", "index", "by_", "mu_star", "sigma", "first", "total", "indices", "results")
+    guesses = {
+        key: {name: v for name, v in answer.items() if not any(word in name for word in numbers)}
+        for key, answer in right_answers.items()
+    }
+    guesses["4.3"]["comment_4_3"] = "ε leads globally"
+    marks = mark(guesses)
+    assert not any(each.fraction for each in marks.values())
+    assert marks["4.3"].comment == "ε leads globally"
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "FlammeSolide = lambda p, e: 1.0\nflux_distances = [.5, 1, 2, 3, 5]\nflux_values = [1] * 5",
+        "sobol_indices = lambda model, bounds, n: ([0] * 4, [0] * 4)",
+        "morris_screening = lambda model, bounds, r, levels: ([1] * 4, [0] * 4)",
+        "def local_indices(model, x0, step): raise SystemExit",
+    ],
+)
+def test_a_function_that_does_no_work_earns_nothing(code):
+    assert not any(each.fraction for each in mark(hand_in(run(code))).values())
+
+
+def test_probes_change_with_the_seed():
+    assert probes(DEFAULT, 1)["1.1"]["points"] != probes(DEFAULT, 2)["1.1"]["points"]
+
+
+LEAVES = st.one_of(
+    st.none(),
+    st.booleans(),
+    st.integers(),
+    st.floats(),
+    st.text(max_size=8),
+    st.sampled_from(["eps", "T", "0,3", "1e999", "nan", "oui", "εT", "\ud800", 10**400, 0, 1e99]),
+)
+KEYS = st.sampled_from(["eps", "T", "D", "H", "0", "1", "5", "0.1", "first", "total", "0 & 0", ""])
+ANYTHING = st.recursive(
+    LEAVES, lambda inner: st.lists(inner, max_size=6) | st.dictionaries(KEYS, inner), max_leaves=12
+)
+
+
+@settings(max_examples=25)
+@given(data=st.data())
+def test_no_value_anywhere_makes_the_marking_raise(right_answers, data):
+    answers = copy.deepcopy(right_answers)
+    for key in QUESTIONS:
+        place, step = answers, key
+        while isinstance(place[step], list | dict) and place[step] and data.draw(st.integers(0, 3)):
+            place = place[step]
+            steps = list(place) if isinstance(place, dict) else range(len(place))
+            step = data.draw(st.sampled_from(steps))
+        place[step] = data.draw(ANYTHING)
+    marks = mark(answers)
+    assert list(marks) == list(QUESTIONS)
+    assert all(0 <= each.fraction <= 1 and each.feedback.encode() for each in marks.values())
+
+
+@pytest.mark.parametrize(
+    "value", [[0.3] * 10**6, "9" * 10**6, [[[0.3] * 4] * 400] * 400], ids=["long", "text", "deep"]
+)
+def test_huge_values_get_nothing_and_a_message(value):
+    answers = {key: dict.fromkeys((*q.variables, "results"), value) for key, q in QUESTIONS.items()}
+    assert all(each.fraction == 0 and each.feedback for each in mark(answers).values())
