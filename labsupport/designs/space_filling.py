@@ -27,9 +27,10 @@ def latin_hypercube(
     n: int,
     *,
     optimize: str | None = "discrepancy",
+    slices: str = "probability",
     seed: int | None = None,
 ) -> np.ndarray:
-    """``n`` points with one in each of ``n`` equally likely slices of every input.
+    """``n`` points with one in each of ``n`` slices of every input.
 
     Parameters
     ----------
@@ -40,6 +41,10 @@ def latin_hypercube(
     optimize
         ``"discrepancy"`` lowers the centred discrepancy, ``"maximin"`` moves the closest points
         apart, and ``None`` pairs the slices at random. Both criteria apply in the unit cube.
+    slices
+        Of equal ``"probability"``, so that the points follow the inputs' laws; or of equal
+        ``"width"``, which also teaches a metamodel the tails. An infinite tail is then cut at
+        probability 0.001, and a discrete input still follows its law.
     seed
         The same seed gives the same points.
 
@@ -50,9 +55,15 @@ def latin_hypercube(
     array([[0., 1., 2., 3.],
            [0., 1., 2., 3.]])
     """
+    one_of("slices", slices, ("probability", "width"))
     if isinstance(inputs, Mapping):
         laws = Inputs.of(inputs)
-        return laws.from_unit(latin_hypercube(len(laws), n, optimize=optimize, seed=seed))
+        u = latin_hypercube(len(laws), n, optimize=optimize, seed=seed)
+        if slices == "probability":
+            return laws.from_unit(u)
+        low, high = laws.bounds(tail=0.001).to_numpy().T
+        discrete = [laws.is_discrete(name) for name in laws]
+        return np.where(discrete, laws.from_unit(u), low + (high - low) * u)
     d, n = whole_number("inputs, unless it is a dict of laws,", inputs), whole_number("n", n)
     if optimize is not None:
         one_of("optimize, unless it is None,", optimize, ("discrepancy", "maximin"))

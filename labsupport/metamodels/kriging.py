@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted
 from threadpoolctl import ThreadpoolController
@@ -30,6 +31,7 @@ MAX_RUNS = 2000
 MAX_JOINT_POINTS = 5000
 """The most points of a covariance matrix or of a conditional simulation."""
 _CHUNK = 2**14
+_SAME_RUN = 1e-6  # of each range: a twin this close would predict a left-out run for free
 
 
 class Kriging(RegressorMixin, BaseEstimator):
@@ -101,7 +103,7 @@ class Kriging(RegressorMixin, BaseEstimator):
     def fit(self, X: Any, y: Any) -> Self:
         """Learn from runs: ``X`` of shape (n, d), an array or a DataFrame, and ``y`` of shape (n,).
 
-        Exact copies of a run count once. An input that never varies is ignored.
+        Copies of a run, up to rounding, count once. An input that never varies is ignored.
         """
         self._check_settings()
         x, names = read_points(X)
@@ -335,9 +337,14 @@ def _distinct(x: np.ndarray, y: np.ndarray, interpolate: bool) -> tuple[np.ndarr
                 f"Rows {kept[copies[conflicts[0]]]} and {conflicts[0]} (counted from 0) have the "
                 "same inputs and different outputs, which nugget=0 forbids. Use nugget='auto'."
             )
-        kept = copies = np.arange(len(x))
+        _check_size(len(x))
+        return np.arange(len(x)), np.arange(len(x))
     _check_size(len(kept))
-    return kept, copies
+    runs = np.column_stack([x, y])[kept]
+    runs = (runs - runs.min(axis=0)) / np.where(_varies(runs), np.ptp(runs, axis=0), np.inf)
+    twins = (cdist(runs, runs, "chebyshev") < _SAME_RUN).argmax(axis=1)
+    originals, positions = np.unique(twins, return_inverse=True)
+    return kept[originals], positions[copies]
 
 
 def _check_size(runs: int) -> None:

@@ -127,9 +127,15 @@ def kriging_sobol(
         method="kriging predictor",
         **shared,
     )
+    first_paths = pd.DataFrame(draws[:, 0] / draws[:, 2], columns=factors)
+    total_paths = pd.DataFrame(draws[:, 1].clip(0) / draws[:, 2], columns=factors)
     return KrigingSobolResult(
-        **_summary("first_order", pd.DataFrame(draws[:, 0] / draws[:, 2], columns=factors)),
-        **_summary("total_order", pd.DataFrame(draws[:, 1].clip(0) / draws[:, 2], columns=factors)),
+        first_order=first_paths.mean(),
+        total_order=total_paths.mean(),
+        first_order_ci=_interval(first_paths),
+        total_order_ci=_down_to_zero(_interval(total_paths), total / variance),
+        first_order_paths=first_paths,
+        total_order_paths=total_paths,
         variance=float(np.square(scaling.spread) * draws[:, 2].mean()),
         noise_share=float(process.noise / (process.noise + draws[:, 2].mean())),
         method="kriging",
@@ -160,9 +166,17 @@ def _checked_columns(kriging: Kriging, inputs: Inputs) -> list[int]:
     return [inputs.names.index(name) for name in names]
 
 
-def _summary(kind: str, paths: pd.DataFrame) -> dict[str, Any]:
-    interval = paths.quantile([(1 - LEVEL) / 2, (1 + LEVEL) / 2]).set_axis(["low", "high"]).T
-    return {kind: paths.mean(), f"{kind}_ci": interval, f"{kind}_paths": paths}
+def _interval(paths: pd.DataFrame) -> pd.DataFrame:
+    return paths.quantile([(1 - LEVEL) / 2, (1 + LEVEL) / 2]).set_axis(["low", "high"]).T
+
+
+def _down_to_zero(interval: pd.DataFrame, predicted: np.ndarray) -> pd.DataFrame:
+    """Start a total's interval at zero where the predictor's effect is lost in the error.
+
+    Every path depends a little on every input, so quantiles alone would never clear an inert one.
+    """
+    lost = predicted <= interval["high"] - interval["low"] + 1e-9
+    return interval.assign(low=interval["low"].mask(lost, 0.0))
 
 
 @dataclass(frozen=True)
