@@ -46,8 +46,12 @@ class Moments:
 
         step = c - a
         return cls(
-            *(values.mean(axis=0) for values in (a, b, c)),
-            *(mean(values, values) for values in (a, b, c)),
+            a=a.mean(axis=0),
+            b=b.mean(axis=0),
+            c=c.mean(axis=0),
+            aa=mean(a, a),
+            bb=mean(b, b),
+            cc=mean(c, c),
             ab=mean(a, b),
             b_step=mean(b, step),
             a_step=mean(a, step),
@@ -57,12 +61,16 @@ class Moments:
         )
 
     @classmethod
-    def leave_one_out(cls, parts: list["Moments"], sizes: np.ndarray) -> "Moments":
-        """On a new first axis: the moments of all parts together, then of all but each in turn."""
-        weights = sizes * (1 - np.eye(len(parts) + 1, len(parts), k=-1))
-        weights /= weights.sum(axis=1, keepdims=True)
+    def pooled(cls, parts: list["Moments"], weights: np.ndarray) -> "Moments":
+        """The weighted mean of the parts; one for each row, if ``weights`` is a matrix."""
+        weights = weights / weights.sum(axis=-1, keepdims=True)
         stacks = (np.stack([getattr(part, field.name) for part in parts]) for field in fields(cls))
         return cls(*(np.tensordot(weights, stack, axes=1) for stack in stacks))
+
+    @classmethod
+    def leave_one_out(cls, parts: list["Moments"], sizes: np.ndarray) -> "Moments":
+        """On a new first axis: the moments of all parts together, then of all but each in turn."""
+        return cls.pooled(parts, sizes * (1 - np.eye(len(parts) + 1, len(parts), k=-1)))
 
     @property
     def mean(self) -> np.ndarray:

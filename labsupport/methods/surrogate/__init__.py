@@ -1,0 +1,1 @@
+"""The surrogate behind the default Sobol' estimator: a sparse sum of orthonormal products."""
