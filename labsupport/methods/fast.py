@@ -202,9 +202,9 @@ def fast(
     Notes
     -----
     The intervals measure what changes with the phases, and not bias. That of ``"extended"`` is
-    small: where an interaction jumps, a total may miss a few per cent of it at n = 1000. The two other
-    variants lose all the variance beyond their last harmonic, whatever n: 4 % of the effect
-    of a normal input, and 10 % of that of a step.
+    small: where an interaction jumps, a total may miss a few per cent of it at n = 1000. The
+    two other variants lose all the variance beyond their last harmonic, whatever n: 4 % of the
+    effect of a normal input, and 10 % of that of a step.
 
     Examples
     --------
