@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, clone
+from sklearn.compose import TransformedTargetRegressor
 from sklearn.multioutput import MultiOutputRegressor
+from sklearn.pipeline import Pipeline
 
 from ..designs.points import fixed_seed
 from ..inputs import Inputs
@@ -20,6 +22,8 @@ from ..samples import read_sample
 from .metamodel_result import MetamodelResult
 from .sobol import sobol
 from .variance_result import Groups
+
+_FORMER = ", under the original laws"
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +47,9 @@ class _StandIn:
     def indices(self, inputs: Inputs, settings: Mapping[str, Any]) -> dict[str, Any]:
         """The fields of a result that depend on the inputs' laws."""
         warn_if_extrapolating(self.x, inputs, self.inputs, stacklevel=4)
-        result = sobol(self, inputs, estimator="saltelli2010", batch_size=2**15, **settings)
+        result = sobol(
+            self, inputs, estimator="saltelli2010", batch_size=2**15, progress=False, **settings
+        )
         kept = ("first_order", "total_order", "second_order", "mean", "variance")
         return {name: getattr(result, name) for name in kept}
 
@@ -74,9 +80,6 @@ class RegressorResult(MetamodelResult):
             **self._stand_in.indices(Inputs({**inputs, **laws}), self._settings),
             validation=self.validation.removesuffix(_FORMER) + _FORMER,
         )
-
-
-_FORMER = ", under the original laws"
 
 
 def metamodel_sobol(
@@ -146,13 +149,22 @@ def metamodel_sobol(
         validation = f"{folds}-fold cross-validation"
     return RegressorResult(
         **indices,
-        method=type(regressor.steps[-1][1] if hasattr(regressor, "steps") else regressor).__name__,
+        method=_name(regressor),
         n_calls=len(points),
         q2=outputs.scalar(q2),
         validation=validation,
         _stand_in=stand_in,
         _settings=settings,
     )
+
+
+def _name(regressor: Any) -> str:
+    """The regressor's class, beneath any scaling of the inputs or of the output."""
+    if isinstance(regressor, Pipeline):
+        return _name(regressor[-1])
+    if isinstance(regressor, TransformedTargetRegressor) and regressor.regressor is not None:
+        return _name(regressor.regressor)
+    return type(regressor).__name__
 
 
 def _prepared(regressor: Any, seed: int, several_outputs: bool) -> Any:

@@ -34,7 +34,7 @@ def test_indices_in_closed_form(result):
 
 def test_every_display_carries_q2(result):
     for text in (repr(result), result._repr_html_(), result.plot().get_title()):
-        assert "Q² = 1.000" in text
+        assert "Q² = 1.000" in text and "LinearRegression" in text
     assert "q2" in pickle.loads(pickle.dumps(result)).to_frame()
 
 
