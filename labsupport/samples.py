@@ -12,7 +12,7 @@ from .running.outputs import Outputs, as_floats
 def read_points(x: Any, names: Sequence[str] | None = None) -> tuple[np.ndarray, tuple[str, ...]]:
     """``x`` as finite floats of shape (n, d), with the inputs' names.
 
-    The names are ``names`` (which then pick a DataFrame's columns, if it has them all), else a
+    The names are ``names`` (which then pick a DataFrame's columns, if it has any), else a
     DataFrame's columns, else x1, x2, …
     """
     if isinstance(x, dict | pd.Series):
@@ -22,6 +22,9 @@ def read_points(x: Any, names: Sequence[str] | None = None) -> tuple[np.ndarray,
             names = [str(column) for column in x.columns]
         elif set(names) <= set(x.columns):
             x = x[list(names)]
+        elif set(names) & set(x.columns):
+            missing = [name for name in names if name not in x.columns]
+            raise ValueError(f"x has no column for {', '.join(missing)}; it has {list(x.columns)}.")
     values = as_floats(x, "x")
     values = values[:, None] if values.ndim == 1 else values
     if values.ndim != 2 or values.size == 0:

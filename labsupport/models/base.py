@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..inputs import Inputs
+from ..samples import read_points
 
 
 class Model(ABC):
@@ -33,8 +34,8 @@ class Model(ABC):
     def __call__(self, x: ArrayLike) -> np.ndarray:
         """The outputs at points of shape (n, d), or at one point of shape (d,)."""
         names = list(self.inputs)
-        if isinstance(x, pd.DataFrame) and set(names) <= set(x.columns):
-            x = x[names]
+        if isinstance(x, pd.DataFrame):
+            x, _ = read_points(x, names)
         x = np.asarray(x, dtype=float)
         if x.ndim not in (1, 2) or x.shape[-1] != len(names):
             raise ValueError(

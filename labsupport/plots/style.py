@@ -16,6 +16,7 @@ _COURSE_INPUTS = (
     ("eps", "T", "D", "H"),
     ("Q", "Ks", "Zv", "Zm", "Hd", "Cb", "L", "B"),
     ("Eb", "Eimax", "K", "Lmax", "A", "TI", None, "B"),
+    ("kd1", "kd2", "i3", "per1", "per2", "disp", "poros"),
     tuple(f"x{i}" for i in range(1, 9)),
 )
 _SLOTS = {name: slot for names in _COURSE_INPUTS for slot, name in enumerate(names)}
