@@ -103,7 +103,7 @@ def draw(
         x, layout = morris.x, {"ranges": morris.ranges.tolist()}
     elif method == "sobol":
         sobol = SobolDesign(inputs, n, seed=seed, second_order=second_order)
-        x, layout = sobol.x, {"n": n, "second_order": second_order, "estimator": sobol._estimator}
+        x, layout = sobol.x, {"n": n, "second_order": second_order, "estimator": sobol.estimator}
     elif method == "fast":
         fast = FastDesign(inputs, n, seed=seed)
         x, layout = fast.x, fast.layout()
