@@ -57,10 +57,7 @@ class _Law(NamedTuple):
 def method(tally: Tally, probe: Probe) -> None:
     ((ends, r, levels),) = probe["calls"]
     bounds, (result,) = as_bounds(ends), results(tally)
-    if isinstance(result, list) and len(result) == 3:  # μ, μ*, σ
-        result = result[1:]
-    parts = reading.two_parts(result, "mustar μstar muetoile mu", "sigma σ std")
-    rows = [reading.vector(part) for part in parts]
+    rows = [reading.vector(part) for part in _mu_star_and_sigma(result)]
     values = None if any(row is None for row in rows) else np.array(rows)
     explanations = _explanations(Polynomial.of(probe["model"]), bounds, levels, r)
     judge_method(
@@ -93,14 +90,18 @@ def against_local(tally: Tally, probe: Probe) -> None:
     tally.conclusion(0.5, "morris_same_last", "yes/no", "3.2", same(orders.lasts))
 
 
+def _mu_star_and_sigma(result: Any) -> tuple[Any, Any]:
+    if isinstance(result, list) and len(result) == 3:  # μ comes first
+        result = result[1:]
+    return reading.two_parts(result, "mustar μstar muetoile mu", "sigma σ std")
+
+
 def _grids(value: Any) -> Sequence[tuple[int, np.ndarray]] | None:
     """Up to four (levels, μ*). An entry may be the whole result, (μ*, σ)."""
-    if isinstance(value, dict):
-        value = {
-            key: entry if reading.vector(entry) is not None else reading.two_parts(entry, "", "")[0]
-            for key, entry in value.items()
-        } if reading.table(value) is None else value  # fmt: skip
-    if (table := reading.table(value)) is None:
+    table = reading.table(value)
+    if table is None and isinstance(value, dict) and len(value) <= reading.MAX_ROWS:
+        table = reading.table({key: _mu_star_and_sigma(entry)[0] for key, entry in value.items()})
+    if table is None:
         return None
     levels, rows = np.array(OTHER_LEVELS) if table[0] is None else table[0], table[1]
     if len(levels) != len(rows):
