@@ -12,7 +12,12 @@ import nbformat
 from nbformat import NotebookNode
 
 FOLDED_TITLE = re.compile(r"(Hint|Solution)\b")
-HIDDEN_TAGS = {"remove-cell", "remove-input", "hide-input"}
+# JupyterLab shows the first line of a collapsed cell, so that line says what the cell is for.
+_COLLAPSED_CAPTIONS = {
+    "remove-cell": "# Checks the numbers in the text",
+    "remove-input": "# Run this cell to see what it shows",
+    "hide-input": "# Run this cell to see what it shows",
+}
 _HEADING = re.compile(r"(#{1,6}) +(.*)")
 _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -34,8 +39,10 @@ def tidy(notebook: NotebookNode) -> NotebookNode:
         tags = set(cell.metadata.pop("tags", [])) - {"hint", "solution"} | {t for _, t in folds}
         if tags:
             cell.metadata["tags"] = sorted(tags)
-        if tags & HIDDEN_TAGS:
+        for tag in tags & _COLLAPSED_CAPTIONS.keys():
             cell.metadata["jupyter"] = {"source_hidden": True}
+            if cell.cell_type == "code" and not cell.source.startswith("#"):
+                cell.source = f"{_COLLAPSED_CAPTIONS[tag]}\n{cell.source}"
         cell["id"] = f"cell-{number}"
     return nbformat.v4.new_notebook(cells=cells, metadata=nbformat.from_dict(_METADATA))
 
@@ -51,8 +58,11 @@ def _pieces(cell: NotebookNode) -> Iterator[NotebookNode]:
     texts, fenced = [""], False
     for line in cell.source.splitlines(keepends=True):
         fenced ^= line.startswith("```")
-        if not fenced and _HEADING.match(line):
+        heading = None if fenced else _HEADING.match(line)
+        if heading:
             texts.append("")
         texts[-1] += line
+        if heading and FOLDED_TITLE.match(heading[2]):  # JupyterLab folds the cells that follow
+            texts.append("")
     for text in filter(None, map(str.strip, texts)):
         yield nbformat.v4.new_markdown_cell(text, metadata=nbformat.from_dict(kept))

@@ -49,16 +49,22 @@ def jupyterlab(browser, tmp_path):
         server.wait(30)
 
 
+def is_hint_text(cell):
+    return "hint" in cell.metadata.get("tags", []) and not cell.source.startswith("#")
+
+
 def test_the_self_check_answers_in_jupyterlab(page, jupyterlab, tmp_path):
     notebook = nbformat.read(book_root() / "book/lab/travail-1.ipynb", as_version=4)
     student, solution = (cell for cell in notebook.cells if "def FlammeSolide" in cell.source)
     student.source = solution.source
     nbformat.write(notebook, tmp_path / "travail-1.ipynb")
 
-    page.set_viewport_size({"width": 1280, "height": 9000})  # JupyterLab draws what is in view
+    page.set_viewport_size({"width": 1280, "height": 4500})  # JupyterLab draws what is in view
     page.goto(jupyterlab("travail-1.ipynb"))
     expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible(timeout=120_000)
-    expect(page.locator(".jp-collapseHeadingButton.jp-mod-collapsed").first).to_be_attached()
+    expect(page.get_by_role("button", name="cells hidden").first).to_be_visible(timeout=60_000)
+    hint = next(cell for cell in notebook.cells if is_hint_text(cell))
+    expect(page.get_by_text(hint.source[:20])).to_be_hidden()
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     outputs = page.locator(".jp-OutputArea-output")
