@@ -142,6 +142,7 @@ def _development() -> Iterator[Case]:
         lambda z: 1.0 * (z > 0),
         lambda rho: 0.25 + np.arcsin(rho) / (2 * np.pi),
     )
+    yield _quarter_disc()
     yield _products(
         "lognormal product",
         "heavy tails",
@@ -161,7 +162,15 @@ def _held_out() -> Iterator[Case]:
     yield _grid("circuit", "smooth", _circuit, _inputs([ls.uniform(*r) for r in ranges]), 13)
     yield _closed_form("wide g-function", "kinked", ls.models.GFunction(np.arange(1, 16).tolist()))
     yield _maximum(5)
-    yield _quarter_disc()
+    yield _products(
+        "cut exponential",
+        "jump",
+        [UNIT] * 6,
+        [
+            {0: lambda x: np.exp(x) * (x < 0.6), 1: lambda x: np.exp(-x) * (x < 0.8)}
+            | dict.fromkeys(range(2, 6), np.exp)
+        ],
+    )
     yield _products(
         "Student and Pareto",
         "heavy tails",

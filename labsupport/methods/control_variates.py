@@ -20,7 +20,7 @@ from ..inputs import Inputs
 from ..results import LEVEL
 from .estimates import Estimates, Units
 from .surrogate.blocks import Layout
-from .surrogate.doubts import misplaced_jumps, quadrature_error, unseen_tails
+from .surrogate.doubts import Doubts
 from .surrogate.expansion import products
 from .surrogate.families import Menu
 from .surrogate.fit import FOLDS, Surrogate
@@ -74,7 +74,7 @@ class ControlVariates:
                 menus = self._influential(y) if len(blocks) >= _FEWEST_BLOCKS else {}
                 sample = points.swapaxes(0, 1), y, folds
                 surrogate = Surrogate.fit(self._layout, menus, *sample)
-                doubts = [*misplaced_jumps(surrogate), *unseen_tails(surrogate, *sample)]
+                doubts = Doubts.of(surrogate, *sample)
                 self._tallies.append(Tally(surrogate, doubts, outputs, units, len(blocks)))
                 self._tallies[-1].add(points, blocks, folds)
         return self._tallies
@@ -102,7 +102,7 @@ class Tally:
     def __init__(
         self,
         surrogate: Surrogate,
-        doubts: list[np.ndarray],
+        doubts: Doubts,
         outputs: slice,
         units: Units,
         fitted: int,
@@ -178,10 +178,14 @@ class Tally:
         without += share * self._response(surrogate.drift)
         spread = np.sqrt(df * _indices(without[used], variance).var(axis=0))
         squares = (_OPTIMISM * stats.t.ppf((1 + LEVEL) / 2, df) * spread) ** 2
-        for change in self._doubts:
+        for change in self._doubts.jumps:
             moved = _indices(moments + share * self._response(change), variance)
             squares += (moved - values) ** 2
-        floor = _ARITHMETIC + quadrature_error(surrogate) / np.maximum(variance, 1e-300)
+        divisor = np.maximum(variance, 1e-300)
+        squares += ((share * self._doubts.tails / divisor) ** 2)[:, None] * abs(
+            values * (1 - values)
+        )
+        floor = _ARITHMETIC + self._doubts.quadrature / divisor
         halves = np.maximum(np.sqrt(squares), floor[:, None])
         (i, j), k = self._pairs, self._moved.shape[1]
         active = np.hstack([self._moved, self._moved, self._moved[:, i] & self._moved[:, j]])

@@ -1,21 +1,38 @@
 """For one input, orthonormal functions of which the first is the shape of its effect."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import linalg
 
 from .families import Family, Ladder, Menu
 from .knots import Knot, next_knots, with_knots
+from .rules import Rule
 
 NEGLIGIBLE = 1e-12
 """The share of the variance under which a residual is left alone: indices then have 8 digits."""
 _SPARE_DEGREES = 5
 _MAX_KNOTS = 10
 _TERM_COST, _KNOT_COST = 6.0, 15.0  # in units of the residual's variance
+_UNBOUNDED_COST = 12.0  # so that the safer family wins a close contest
 _CONVINCING = 3.0
+_OPEN = 0.05  # a tail reaches this share of the sampled range beyond it, at least
+_TREND_POINTS = 8
 # The extreme points are left out of the fit, to judge how a curve extrapolates.
 _INNER, _EXTREMES, _EXTREME_WEIGHT = slice(2, -2), [0, 1, -2, -1], 4.0
+
+
+@dataclass(frozen=True, eq=False)
+class Tail:
+    """A stretch of an input's law that reaches well beyond the sampled values."""
+
+    upper: bool
+    gram: np.ndarray
+    """Its part of the basis's Gram matrix."""
+    bend: float
+    """How far the effect's shape departs there from its last trend, relative to its size, if it
+    belongs to a family that cannot follow a trend; else 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +45,7 @@ class Basis:
     mixing: np.ndarray
     error: np.ndarray
     """For each function, how far its mean square may be from 1."""
-    tails: np.ndarray
-    """The parts of the functions' Gram matrix from below and from above all the sampled values."""
+    tails: tuple[Tail, ...] = ()
 
     def __call__(self, x: np.ndarray) -> np.ndarray:
         """Shape (functions, len(x))."""
@@ -109,7 +125,7 @@ class Axis:
         size = int(scores.argmin()) + 1
         used = slice(k + size)
         coefficients = linalg.solve_triangular(lower[used, used].T, parts[used], check_finite=False)
-        score = scores.min() + _KNOT_COST * len(knots) + ladder.family.handicap
+        score = scores.min() + _KNOT_COST * len(knots) + _UNBOUNDED_COST * (not ladder.family.flat)
         return Curve(ladder, size, knots, coefficients, z - coefficients @ rows[used], score)
 
     def _with_knot(
@@ -150,9 +166,23 @@ class Axis:
         mixing = _orthonormal(mixing, exact)
         exact = mixing @ exact
         error = rule.error + (exact[:, rule.far] ** 2).sum(axis=1)
-        unseen = exact[:, rule.values < self._x[0]], exact[:, rule.values > self._x[-1]]
-        tails = np.array([part @ part.T for part in unseen])
-        return Basis(ladder.family, size, knots, mixing, error, tails)
+        basis = Basis(ladder.family, size, knots, mixing, error)
+        return replace(basis, tails=tuple(self._tails(basis, rule, exact)))
+
+    def _tails(self, basis: Basis, rule: Rule, exact: np.ndarray) -> Iterator[Tail]:
+        """``exact`` is the basis at the rule's values, times the roots of their weights."""
+        for upper, x in enumerate([self._x, self._x[::-1]]):
+            beyond = (rule.values - x[0]) / (x[0] - x[-1] or np.inf)
+            if beyond.max() < _OPEN or len(exact) < 2:
+                continue
+            part, bend = exact[:, beyond > 0], 0.0
+            if basis.family.flat:
+                anchors = np.array([x[0], x[max(_TREND_POINTS, np.argmax(x != x[0]))]])
+                last, before = basis(anchors)[1]
+                trend = last + (last - before) * (rule.values - x[0]) / (x[0] - anchors[1])
+                gap = part[1] - (trend * np.sqrt(rule.weights))[beyond > 0]
+                bend = float(np.linalg.norm(gap) / (np.linalg.norm(part[1]) + 1e-300))
+            yield Tail(bool(upper), part @ part.T, bend)
 
 
 def _orthonormal(mixing: np.ndarray, rows: np.ndarray) -> np.ndarray:

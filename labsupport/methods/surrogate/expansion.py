@@ -13,8 +13,10 @@ from .blocks import Layout, Weighting
 Term = tuple[int, ...]
 """A product of functions of distinct inputs, by their rising numbers; () is the constant."""
 
-_SIGNIFICANT = 12.0  # a term must remove this many times the residual's variance
-_WORTHWHILE = 0.85  # and a batch must leave less than this share of it for another to follow
+# A term must remove this many times the residual's variance. The choice is made on all the folds,
+# so a laxer rule would admit terms that fit noise, and bias the indices.
+_SIGNIFICANT = 25.0
+_WORTHWHILE = 0.85  # a batch must leave less than this share of the residual for another to follow
 _SAFE_NOVELTY = 0.1
 _MAX_PARENTS = 100
 _MAX_SEEDS = 48

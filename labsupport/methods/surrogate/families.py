@@ -13,7 +13,6 @@ from .rules import Rule
 _MAX_DEGREE = 40
 _MAX_NORMAL_DEGREE = 12
 _FEW_VALUES = 8
-_HANDICAP = 12.0
 _SAFE_LEVERAGE = 5.0
 
 
@@ -25,8 +24,8 @@ class Family:
     variable: Callable[[np.ndarray], np.ndarray] = np.asarray
     line: Polynomials | None = None
     """The input itself, to come second, since the variable flattens its tails."""
-    handicap: float = 0.0
-    """Added to its information criterion, so that a bounded family wins a close contest."""
+    flat: bool = False
+    """Whether the variable is the probability, so that the polynomials level off in the tails."""
 
     def __call__(self, x: np.ndarray, size: int) -> np.ndarray:
         """The first ``size`` functions, shape (size, len(x))."""
@@ -87,14 +86,14 @@ def _families(rule: Rule) -> list[Family]:
         return not covariance[0, 1] ** 2 > 0.99 * covariance[0, 0] * covariance[1, 1]
 
     plain = orthonormal(rule.values, _MAX_DEGREE)
-    families = [Family(plain, handicap=_HANDICAP)]
+    families = [Family(plain)]
     if len(rule.values) > _FEW_VALUES and differs(rule.levels):
         probability = _through(rule, np.asarray)
         bounded = orthonormal(probability(rule.values), _MAX_DEGREE)
-        families += [Family(bounded, probability), Family(bounded, probability, plain.up_to(1))]
+        families += [Family(bounded, probability, line, True) for line in (None, plain.up_to(1))]
         score = _through(rule, special.ndtri)
         if differs(scores := score(rule.values)):
-            families.append(Family(orthonormal(scores, _MAX_NORMAL_DEGREE), score, None, _HANDICAP))
+            families.append(Family(orthonormal(scores, _MAX_NORMAL_DEGREE), score))
     return families
 
 
