@@ -68,8 +68,8 @@ class _StoredSobol(SobolDesign):
         super().__init__(inputs, n, seed=0, second_order=second_order, estimator=estimator)
         self._rows = x
 
-    def _chunks(self) -> Iterator[np.ndarray]:
-        yield self._rows
+    def _chunks(self, start: int = 0) -> Iterator[np.ndarray]:
+        yield self._rows[start * self.block_size :]
 
 
 def draw(
