@@ -77,7 +77,7 @@ def _flame() -> list[tuple[str, float, float]]:
 
 def _flood() -> list[tuple[str, float, float]]:
     print("\n| Flood, one call | Runs | Seconds | Peak, MB |\n|---|---|---|---|")
-    targets = []
+    targets: list[tuple[str, float, float]] = []
     for estimator in ("control_variates", "jansen"):
         costs = []
         for runs in (FLOOD_RUNS // 10, FLOOD_RUNS):

@@ -177,7 +177,7 @@ class Axis:
                 continue
             part, bend = exact[:, beyond > 0], 0.0
             if basis.family.flat:
-                anchors = np.array([x[0], x[max(_TREND_POINTS, np.argmax(x != x[0]))]])
+                anchors = np.array([x[0], x[max(_TREND_POINTS, int(np.argmax(x != x[0])))]])
                 last, before = basis(anchors)[1]
                 trend = last + (last - before) * (rule.values - x[0]) / (x[0] - anchors[1])
                 gap = part[1] - (trend * np.sqrt(rule.weights))[beyond > 0]
@@ -189,7 +189,7 @@ def _orthonormal(mixing: np.ndarray, rows: np.ndarray) -> np.ndarray:
     """Gram–Schmidt on ``mixing @ rows``, as a new mixing; redundant functions are dropped."""
     mixing = mixing / (np.linalg.norm(mixing @ rows, axis=1, keepdims=True) + 1e-300)
     while True:
-        upper = np.linalg.qr((mixing @ rows).T, mode="r")
+        upper = np.asarray(np.linalg.qr((mixing @ rows).T, mode="r"))
         upper, mixing = upper[:, : len(upper)], mixing[: len(upper)]
         if (novel := abs(np.diag(upper)) > 1e-4).all():
             return linalg.solve_triangular(upper * np.sign(np.diag(upper))[:, None], mixing, "T")

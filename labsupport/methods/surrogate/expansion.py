@@ -49,7 +49,7 @@ class Functions:
         n = points.shape[1]
         table: np.ndarray = np.empty((len(self.input), len(self.layout.from_b), n), dtype)
         for j, basis in self.bases.items():
-            values = basis(points[..., j].ravel())[1:].astype(dtype)
+            values: np.ndarray = basis(points[..., j].ravel())[1:].astype(dtype)
             table[self.input == j] = self.layout.spread(values.reshape(-1, 2, n), j)
         return table
 
@@ -108,7 +108,7 @@ class Selection:
         self._weighting = weighting
         self.terms: list[Term] = [()]
         self._columns = self._whitened(self.terms)
-        self._lower = np.linalg.norm(self._columns.astype(float), keepdims=True)
+        self._lower = np.linalg.norm(self._columns.astype(float), axis=1, keepdims=True)
         self.aim_at(y)
 
     def aim_at(self, y: np.ndarray) -> None:
