@@ -34,7 +34,7 @@ from labsupport.models.base import Model
 Predictor = Callable[[np.ndarray], np.ndarray]
 MARTHE = Path(__file__).resolve().parents[2] / "shared" / "data" / "marthe.txt"
 COST = ls.models.Flood("Cp_review", fixed=("Zm", "L", "B"))
-_COVERAGE_DESIGNS = 15
+_COVERAGE_DESIGNS = 12
 
 
 def fit_labsupport(x: np.ndarray, y: np.ndarray) -> Predictor:

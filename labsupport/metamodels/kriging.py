@@ -74,7 +74,7 @@ class Kriging(RegressorMixin, BaseEstimator):
     variance_, nugget_ : float
         The variances of the process and of the noise.
     X_train_, y_train_ : numpy.ndarray
-        The runs.
+        The runs. Fitted attributes that are not listed here are internal.
 
     Examples
     --------
@@ -120,7 +120,7 @@ class Kriging(RegressorMixin, BaseEstimator):
 
         self.process_, self.scaling_, self.freedom_ = process, scaling, freedom
         self.X_train_, self.y_train_, self.n_features_in_ = x.copy(), y.copy(), len(names)
-        vars(self).pop("feature_names_in_", None)
+        self.__dict__.pop("feature_names_in_", None)
         if isinstance(X, pd.DataFrame | dict) and all(isinstance(name, str) for name in X):
             self.feature_names_in_ = np.array(names, dtype=object)
         self.covariance_ = process.parameters.covariance
@@ -220,8 +220,8 @@ class Kriging(RegressorMixin, BaseEstimator):
     def _check_settings(self) -> None:
         one_of("covariance", self.covariance, ("auto", *COVARIANCES))
         if not _is_number(self.trend):
-            one_of("trend, unless it is the known mean,", self.trend, ("constant", "linear"))
-        if not (self.nugget >= 0 if _is_number(self.nugget) else self.nugget == "auto"):
+            one_of("trend, unless it is the known mean,", str(self.trend), ("constant", "linear"))
+        if not (float(self.nugget) >= 0 if _is_number(self.nugget) else self.nugget == "auto"):
             raise ValueError(
                 f"nugget must be 'auto' or a variance, 0 or more: not {self.nugget!r}."
             )

@@ -34,7 +34,7 @@ _PATH_SAMPLES = 4
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class KrigingSobolResult(MetamodelResult):
-    """The indices of the whole process: their means over its paths, and 95 % intervals."""
+    """The indices of the whole process: their medians over its paths, and 95 % intervals."""
 
     predictor: MetamodelResult
     """The indices of the kriging predictor alone, which have no intervals."""
@@ -130,10 +130,10 @@ def kriging_sobol(
     first_paths = pd.DataFrame(draws[:, 0] / draws[:, 2], columns=factors)
     total_paths = pd.DataFrame(draws[:, 1].clip(0) / draws[:, 2], columns=factors)
     return KrigingSobolResult(
-        first_order=first_paths.mean(),
-        total_order=total_paths.mean(),
+        first_order=first_paths.median(),
+        total_order=total_paths.median(),
         first_order_ci=_interval(first_paths),
-        total_order_ci=_down_to_zero(_interval(total_paths), total / variance),
+        total_order_ci=_total_interval(total_paths, total / variance),
         first_order_paths=first_paths,
         total_order_paths=total_paths,
         variance=float(np.square(scaling.spread) * draws[:, 2].mean()),
@@ -170,12 +170,13 @@ def _interval(paths: pd.DataFrame) -> pd.DataFrame:
     return paths.quantile([(1 - LEVEL) / 2, (1 + LEVEL) / 2]).set_axis(["low", "high"]).T
 
 
-def _down_to_zero(interval: pd.DataFrame, predicted: np.ndarray) -> pd.DataFrame:
-    """Start a total's interval at zero where the predictor's effect is lost in the error.
+def _total_interval(paths: pd.DataFrame, predicted: np.ndarray) -> pd.DataFrame:
+    """As :func:`_interval`, but from zero where the paths' errors alone explain the lower end.
 
     Every path depends a little on every input, so quantiles alone would never clear an inert one.
     """
-    lost = predicted <= interval["high"] - interval["low"] + 1e-9
+    interval = _interval(paths)
+    lost = interval["low"] <= paths.mean() - predicted + 1e-9
     return interval.assign(low=interval["low"].mask(lost, 0.0))
 
 
@@ -192,8 +193,9 @@ class _Sampler:
         """A, B, then each Cᵢ, for ``count`` consecutive parts of a scrambled Sobol' sequence."""
         d, seed = len(self.inputs), int(self.rng.integers(2**63))
         for u in unit_chunks(count * size, 2 * d, "sobol", seed, size):
-            a, b = self.inputs.from_unit(u.reshape(size, 2, d)).swapaxes(0, 1)
-            yield [self.to_unit(x) for x in (a, b, *(np.where(mask, b, a) for mask in self.masks))]
+            a, b = self.inputs.from_unit(u[:, :d]), self.inputs.from_unit(u[:, d:])
+            mixtures = np.where(self.masks[:, None], b, a)
+            yield [self.to_unit(x) for x in (a, b, *mixtures)]
 
 
 def _variances(a: np.ndarray, b: np.ndarray, c: np.ndarray) -> np.ndarray:
