@@ -29,6 +29,14 @@ sphinx:
     - labsupport.publishing.extension
   config:
     language: en
+    autodoc_default_options:
+      members: true
+      member-order: bysource
+      exclude-members: set_predict_request, set_score_request, set_fit_request
+    autodoc_inherit_docstrings: false
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    toc_object_entries: false
     html_context: {default_mode: auto}
     html_static_path: [book/_static]
     html_css_files: [book.css]

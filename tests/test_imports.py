@@ -2,6 +2,7 @@ import subprocess
 import sys
 
 import labsupport as ls
+from labsupport.publishing.sources import book_root
 
 
 def test_the_core_methods_load_no_heavy_machinery():
@@ -16,6 +17,8 @@ print(*{"matplotlib", "statsmodels", "sklearn", "IPython", "nbformat", "sphinx"}
 
 
 def test_every_public_name_exists_and_is_documented():
+    reference = (book_root() / "book/back/reference.md").read_text(encoding="utf-8")
     for package in (ls, ls.designs, ls.models, ls.plots, ls.widgets):
         for name in package.__all__:
             assert getattr(package, name).__doc__, name
+            assert f"{package.__name__}.{name}" in reference
