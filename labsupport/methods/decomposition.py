@@ -102,7 +102,7 @@ class Decomposition(Result):
 def decompose(
     model: ModelFunction, inputs: Mapping[str, Law], nodes: int = 20, **options: Unpack[RunOptions]
 ) -> Decomposition:
-    """Every term of a model's functional decomposition, and its variance, in ``nodes``^d runs.
+    """Every term of a model's functional decomposition, and its variance, in ``nodes**d`` runs.
 
     The integrals are those of :func:`~labsupport.exact_sobol`: exact to rounding for a smooth
     model, slow to converge across a kink or a jump. The limits are twelve inputs and twenty

@@ -90,7 +90,7 @@ def exact_sobol(
     groups: Groups | None = None,
     **options: Unpack[RunOptions],
 ) -> SobolResult:
-    """First-order, second-order and total indices by Gauss quadrature, in ``nodes``^d runs.
+    """First-order, second-order and total indices by Gauss quadrature, in ``nodes**d`` runs.
 
     The error is at rounding level for a smooth model. A kink or a jump converges slowly: compare
     two values of ``nodes``. A discrete input takes each of its values. Grids of more than twenty

@@ -117,7 +117,7 @@ def oat(
         Relative to each nominal value (0.01 is 1 %); absolute for an input whose value is 0.
     scheme
         ``"forward"`` costs d + 1 runs, with an error of order ``step``; ``"central"`` costs
-        2d + 1, with an error of order ``step``².
+        2d + 1, with an error of order ``step`` squared.
 
     Examples
     --------
