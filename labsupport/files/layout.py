@@ -49,6 +49,7 @@ def locate(sheet: Sheet) -> Layout:
             f"the header has {len(above[-1])} names and the rows {width} whole numbers: decimal "
             "commas cannot be told from delimiters. Save the file with semicolons."
         )
+    _refuse_other_delimiters(content, width)
     _read_header(layout, above, spaced=sheet.delimiter == SPACES)
     _drop_footer(layout)
     repeated = [row for row in above if len(row) > 1 or row == layout.names]
@@ -94,6 +95,19 @@ def _first_data_row(content: list[Line], numeric: list[int]) -> int:
 def _cut_at_decimals(header: Row, sample: list[Row], width: int) -> bool:
     whole = all(cell.lstrip("-").isdigit() for row in sample for cell in row)
     return whole and not is_comment(header) and 1 < len(header) < width <= 2 * len(header)
+
+
+def _refuse_other_delimiters(content: list[Line], width: int) -> None:
+    """In files joined end to end, runs with another delimiter would pass for a title or footer."""
+    for number, row in content:
+        if len(row) == 1 and width > 1 and not is_number(row[0]):
+            for delimiter in (";", "\t", ",", None):
+                cells = row[0].split(delimiter)
+                if len(cells) == width and all(map(is_number, cells)):
+                    raise ValueError(
+                        f"line {number} has another delimiter than the rest of the table: use "
+                        "the same one throughout"
+                    )
 
 
 def _are_units(row: Row) -> bool:

@@ -18,6 +18,7 @@ from .text import MAX_BYTES, FilePath, read_bytes
 
 _SAMPLE_CELLS = 20_000
 _MAX_NOTES = 5
+_SETTLE = "say which mark is the decimal one (--decimal, or decimal= in Python)"
 _UNIT_SUFFIX = re.compile(r" ?[\[(].*[\])]$")
 
 
@@ -147,7 +148,7 @@ def _column(
     if mark is None and usual == "," and (dotted := _first_dotted(cells)) is not None:
         raise ValueError(
             f"line {lines[dotted]}, column {name}: the file has decimal commas, so the point of "
-            f"{cells[dotted]!r} may mark decimals or thousands; say which mark is the decimal one"
+            f"{cells[dotted]!r} may mark decimals or thousands; {_SETTLE}"
         )
     mark = mark or usual
     # Most cells differ from Python's spelling by a character at most, and float() is far quicker
@@ -161,9 +162,7 @@ def _column(
         try:
             values.append(_number(cell, plain, mark))
         except AmbiguousNumber as error:
-            raise ValueError(
-                f"line {line}, column {name}: {error}; say which mark is the decimal one"
-            ) from None
+            raise ValueError(f"line {line}, column {name}: {error}; {_SETTLE}") from None
         except ValueError:
             values.append(cell)
     return np.array(values, dtype=object if any(isinstance(v, str) for v in values) else float)

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from labsupport.files import cells
+from labsupport.files import limits
 from labsupport.files.numbers import AmbiguousNumber, parse_number
 from labsupport.files.tables import find_column, numeric_columns, read_cells, read_table
 
@@ -104,6 +104,35 @@ def test_a_short_row_of_spaced_text_never_shifts_values(write):
     assert table.loc[3].isna().all() and "Line 3" in table.attrs["notes"][0]
 
 
+def test_fortran_numbers_that_touch(write):
+    table = read_table(write(" a b\n 0.10E+01-0.20E+01\n-0.30D-01-4.00D+00\n 0.50E+00 0.60E+00\n"))
+    assert table.to_numpy().tolist() == [[1, -2], [-0.03, -4], [0.5, 0.6]]
+
+
+def test_a_workbook_keeps_its_errors_and_its_positions(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [[], [None, "a", "y"], [None, 1, 1.234], [None, "#N/A", "#DIV/0!"], [None, 3, 4]]:
+        book.active.append(row)
+    book.create_sheet("Empty")
+    book.save(path := tmp_path / "runs.xlsx")
+    assert read_cells(path)[3:] == [["", "#N/A", "#DIV/0!"], ["", "3", "4"]]
+    table = read_table(path)
+    assert table.loc[4].isna().all() and table.loc[3, "y"] == 1.234
+
+
+def test_a_far_cell_is_refused_but_a_far_style_is_not(tmp_path):
+    book = openpyxl.Workbook()
+    for row in [NAMES, *VALUES]:
+        book.active.append(row)
+    book.active["AB900000"].number_format = "0.00"
+    book.save(path := tmp_path / "runs.xlsx")
+    assert read_table(path).to_numpy().tolist() == VALUES
+    book.active["AB900000"] = 1
+    book.save(path)
+    with pytest.raises(ValueError, match="10,000,000 cells, from A1 to AB900000"):
+        read_table(path)
+
+
 def test_a_workbook_is_read_from_its_sheet_of_numbers(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Read me"])
@@ -123,6 +152,8 @@ def test_a_workbook_is_read_from_its_sheet_of_numbers(tmp_path):
         ("a,b\n", "no row of numbers"),
         ("a,a\n1,2\n3,4\n", "several columns are called 'a'"),
         ("a,b\n1,2\n3,4,5\n6,7\n8,9\n", "line 3 has 3 cells"),
+        ("a,b\n1.5,2\n" + "3.5;4\n" * 9, "line 2 has another delimiter"),
+        ("a,b\n" + "3.5,4\n" * 9 + "1.5;2\n", "line 11 has another delimiter"),
         ("a,b\n1,5,2,5\n3,5,4,5\n", "decimal comma"),
         ('a,b\n1,2\n"3,4\n5,6\n', "line 3 has a quotation mark"),
         ("a\tb\n1,234\t1\n2,345\t2\n", "line 2, column a.*decimals or thousands"),
@@ -153,7 +184,7 @@ def test_limits(write, monkeypatch):
         read_cells(write(CSV), max_bytes=10)
     with pytest.raises(ValueError, match="more than 1,000,000 rows"):
         read_table(write("1\n" * 1_100_000))
-    monkeypatch.setattr(cells, "MAX_CELLS", 10)
+    monkeypatch.setattr(limits, "MAX_CELLS", 10)
     with pytest.raises(ValueError, match="more than 10 cells"):
         read_table(write(CSV))
 
