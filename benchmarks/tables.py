@@ -1,11 +1,13 @@
 """Time and memory of ``labsupport analyze`` on large tables, with pandas as the peer reader."""
 
+import io
 import json
 import resource
 import subprocess
 import sys
 import tempfile
 import time
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -24,11 +26,24 @@ def write_runs(path: Path, n: int) -> None:
     jump, product = runs["x0"] > 0.5, 6 * (runs["x1"] - 0.5) * (runs["x2"] - 0.5)
     runs["y"] = jump + product + np.sin(2 * np.pi * runs["x3"]) + rng.normal(0, 0.5, n)
     if path.suffix == ".xlsx":
-        runs.to_excel(path, index=False)
+        _write_workbook(runs, path)
     elif path.stem == "french":
         runs.to_csv(path, index=False, sep=";", decimal=",")
     else:
         runs.to_csv(path, index=False)
+
+
+def _write_workbook(runs: pd.DataFrame, path: Path) -> None:
+    """The header by pandas, and the rows as XML: pandas would take longer than the benchmark."""
+    runs[:0].to_excel(header := io.BytesIO(), index=False)
+    cells = "".join(f'<c r="{chr(65 + j)}{{0}}"><v>{{{j + 1}}}</v></c>' for j in range(INPUTS + 1))
+    row = f'<row r="{{0}}">{cells}</row>'
+    rows = "".join(row.format(k, *values) for k, values in enumerate(runs.to_numpy().tolist(), 2))
+    end = b"</sheetData>"
+    with zipfile.ZipFile(header) as source, zipfile.ZipFile(path, "w") as book:
+        for name in source.namelist():
+            content = source.read(name).replace(end, rows.encode() + end)
+            book.writestr(name, content, zipfile.ZIP_DEFLATED, compresslevel=1)
 
 
 def _work(task: str, path: str) -> None:
@@ -42,7 +57,7 @@ def _work(task: str, path: str) -> None:
     elif task == "read":
         read_table(path)
     elif path.endswith(".xlsx"):
-        pd.read_excel(path)
+        pd.read_excel(path, engine="calamine")
     else:
         pd.read_csv(path, **({"sep": ";", "decimal": ","} if "french" in path else {}))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss

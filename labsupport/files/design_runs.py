@@ -31,6 +31,8 @@ class Matched:
     rows: np.ndarray
     strangers: pd.Index
     """The lines that hold a run, but not one of the design's."""
+    repeats: pd.Index
+    """The lines that hold one of the design's runs once too often."""
 
     @property
     def missing(self) -> np.ndarray:
@@ -45,9 +47,14 @@ class Matched:
         """The outputs in the design's order, NaN where a run is missing, and warnings."""
         if len(self.strangers):
             raise ValueError(
-                f"{len(self.strangers):,} of {len(self.rows):,} rows are not runs of {self.title}, "
-                f"or repeat one: lines {listed(list(self.strangers))}. They come from another "
-                f"design, or their inputs were changed. {_WAYS_OUT}"
+                f"{len(self.strangers):,} of {len(self.rows):,} rows are not runs of {self.title}: "
+                f"lines {listed(list(self.strangers))}. They come from another design, or their "
+                f"inputs were changed. {_WAYS_OUT}"
+            )
+        if len(self.repeats):
+            raise ValueError(
+                f"{len(self.repeats):,} of {len(self.rows):,} rows repeat a run of {self.title}: "
+                f"lines {listed(list(self.repeats))}. Keep one row for each run."
             )
         notes, size = self._doubts(), len(self.design.x)
         if len(missing := self.missing):
@@ -110,7 +117,17 @@ def find_design(
         )
     if len(found) > 1 and not any(match.values.shape[1] for match in found):
         raise ValueError("the table has no inputs, and several designs may fit: add --design")
-    return min(found, key=lambda match: (len(match.strangers), len(match.missing)), default=None)
+    best = min(found, key=_misfit, default=None)
+    if best and len(found) > 1 and 2 * len(best.strangers) > len(table):
+        raise ValueError(
+            f"these runs come from another design than {listed([m.record.name for m in found])}, "
+            f"which have the same inputs. {_WAYS_OUT}"
+        )
+    return best
+
+
+def _misfit(match: Matched) -> tuple[int, int, int]:
+    return len(match.strangers), len(match.repeats), len(match.missing)
 
 
 def _match(table: pd.DataFrame, design: StoredDesign, record: Path, marks: list[str]) -> Matched:
@@ -136,7 +153,13 @@ def _match(table: pd.DataFrame, design: StoredDesign, record: Path, marks: list[
     # A failed run may have lost its inputs too: it is missing rather than foreign.
     identified = values.notna().all(axis=1) if numbers is None else np.isfinite(numbers)
     identified = identified | (whole & values.notna().all(axis=1))
-    return Matched(design, record, values, rows, table.index[(rows < 0) & identified])
+    left = (rows < 0) & np.asarray(identified)
+    keys = pd.MultiIndex.from_arrays(
+        [*values.to_numpy().T, *([] if numbers is None else [numbers])]
+    )
+    again = keys.isin(keys[rows >= 0]) if left.any() else left
+    lines = table.index
+    return Matched(design, record, values, rows, lines[left & ~again], lines[left & again])
 
 
 def _columns(table: pd.DataFrame, design: StoredDesign) -> tuple[dict[str, str], str | None]:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
+import numpy as np
 from jinja2 import Environment, StrictUndefined
 from matplotlib.axes import Axes
 
@@ -22,6 +23,7 @@ from .study import Study
 from .text import FilePath
 
 _MOST_DRAWN = 20
+_MOST_RUNS_DRAWN = 10_000
 _METHODS = {
     "linear": "linear regression",
     "rank": "regression on ranks",
@@ -74,6 +76,7 @@ def write_report(study: Study, path: FilePath) -> None:
         number=("{:.4g}" if study.method == "morris" else "{:z.3f}").format,
         pictures=pictures,
         most_drawn=_MOST_DRAWN,
+        most_runs_drawn=_MOST_RUNS_DRAWN,
         sufficient=SUFFICIENT,
         usable=USABLE,
         version=version("labsupport"),
@@ -91,9 +94,9 @@ def _pictures(study: Study) -> dict[str, Picture]:
         pictures = {"ranking": Picture.of(result.plot(), f"σ against μ* for each input. {first}")}
     else:
         pictures = {"ranking": Picture.of(ranking(table), f"Bars of the indices. {first}")}
-    clouds = scatter(
-        study.x[table.index], study.y, trend=len(study.y) >= 10, units=units, ylabel=label
-    )
+    some = np.random.default_rng(0).permutation(len(study.y))[:_MOST_RUNS_DRAWN]
+    x, y = study.x[table.index].iloc[some], study.y.iloc[some]
+    clouds = scatter(x, y, trend=len(y) >= 10, units=units, ylabel=label)
     pictures["scatter"] = Picture.of(clouds[0], f"Scatterplots of {output} against each input.")
     if isinstance(result, Analysis):
         ax = validation(study.y.to_numpy(), result.predicted, label)

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import pandas as pd
 from ..methods.analysis_result import Analysis
 from ..methods.analyze import analyze
 from ..methods.morris import MorrisResult
-from ..methods.sample_checks import listed
+from ..methods.sample_checks import dependent_inputs, listed
 from ..methods.variance_result import SobolResult
 from .design_runs import Matched, find_design
 from .stored_designs import SUFFIX
@@ -155,7 +156,26 @@ def study(
         "name the true inputs with --inputs."
     )
     assumption = None if matched or chosen else taken
+    if assumption and (later := _other_outputs(table, x, output)):
+        notes.insert(
+            0,
+            f"Columns beside {output} depend on the rest, and may be other outputs: "
+            f"{listed(later, 12)}. If so, this ranking misleads: name the inputs with --inputs.",
+        )
     return Study(Path(source).name, method, reason, result, x, y, units, tuple(notes), assumption)
+
+
+def _other_outputs(table: pd.DataFrame, x: pd.DataFrame, output: str) -> list[str]:
+    """If the output is amid the columns, the stretch of dependent ones that goes on past it."""
+    columns = [name for name in table if name in x or name == output]
+    at = columns.index(output)
+    if at in (0, len(columns) - 1):
+        return []
+    groups = dependent_inputs(x.to_numpy(), list(x)).values()
+    tied = {name for group in groups if len(group) == 2 for name in group}
+    before = list(takewhile(tied.__contains__, reversed(columns[:at])))
+    after = list(takewhile(tied.__contains__, columns[at + 1 :]))
+    return before[::-1] + after if after else []
 
 
 def _column(table: pd.DataFrame, wanted: str) -> str:
@@ -165,6 +185,8 @@ def _column(table: pd.DataFrame, wanted: str) -> str:
     if wanted.isdecimal() and 1 <= int(wanted) <= table.shape[1]:
         return str(table.columns[int(wanted) - 1])
     header = [] if table.attrs["header"] else ["The file has no header."]
+    if "," in wanted and all(find_column(table, name.strip()) for name in wanted.split(",")):
+        raise ValueError("--output takes one column: run the command once for each output")
     sentences = [f"there is no column {wanted!r}; the columns are {listed(list(table), 40)}."]
     raise ValueError(" ".join(sentences + header + table.attrs["notes"][:1]))
 
@@ -183,7 +205,10 @@ def _output(table: pd.DataFrame, name: str) -> pd.Series:
 def _check_failures(runs: pd.DataFrame, drop_failed: bool) -> None:
     absent = ~np.isfinite(runs)
     if absent.iloc[:, -1].all():
-        raise ValueError(f"column {runs.columns[-1]} is empty: every run failed")
+        raise ValueError(
+            f"column {runs.columns[-1]} holds no number: every run failed, or the workbook's "
+            "formulas have not been computed and saved"
+        )
     failed = absent.any(axis=1)
     if failed.any() and not drop_failed:
         raise ValueError(
@@ -198,14 +223,15 @@ def _design_runs(
     matched: Matched, y: pd.Series, chosen: list[str] | None, drop_failed: bool
 ) -> tuple[pd.DataFrame, pd.Series, list[str]]:
     """The design's own points, unrounded, and the outputs in their order."""
-    x = pd.DataFrame(matched.design.x, columns=list(matched.design.names))
+    numbers = pd.RangeIndex(1, len(matched.design.x) + 1, name="run")
+    x = pd.DataFrame(matched.design.x, numbers, list(matched.design.names))
     outputs, notes = matched.ordered(y, drop_failed)
     if chosen is not None and {find_column(x, name) for name in chosen} != set(x.columns):
         raise ValueError(
             f"the inputs of {matched.title} are {listed(list(x), 40)}: leave out --inputs, or "
             "add --as-sample if the runs are a plain random sample"
         )
-    return x, pd.Series(outputs, name=y.name), notes
+    return x, pd.Series(outputs, x.index, name=y.name), notes
 
 
 def _sample_runs(

@@ -20,7 +20,7 @@ from .linear_fit import collinear, ranked
 from .predictors import Predictor
 from .regression import PoorFitWarning, RegressionResult, regression
 from .sample_checks import listed
-from .shares import Observed, shares_from_model, shares_from_trends
+from .shares import Observed, shares_from_model, shares_from_trends, widened
 
 MAX_RUNS, MAX_INPUTS = 1_000_000, 200
 SUFFICIENT = 0.95
@@ -29,6 +29,7 @@ USABLE = 0.5
 """The Q² under which no model is trusted."""
 _NO_GAIN = 0.02
 _MUCH_UNEXPLAINED = 0.2
+_MUCH_INTERACTION = 0.1
 
 
 class AnalysisWarning(UserWarning):
@@ -195,7 +196,7 @@ def _walk(
     tied = list({name for group in dependent.values() for name in group})
     shares, source = _shares(model, x, laws, tied, known is not None, seed)
 
-    doubts = _doubts(x, model, rng)
+    doubts = _doubts(x, model, frame.index[order], rng)
     predicted = np.empty(len(y))
     predicted[order] = raw.mean() + standard_deviation(raw) * model.held_out
     q2 = {"linear": straight.q2, "rank": rank_q2} | {other.name: other.q2 for other in others}
@@ -210,7 +211,7 @@ def _walk(
         unexplained=float(np.clip(1 - model.q2, 0, 1)),
         predicted=predicted,
         regression=_signed(x, raw, names, seed),
-        warnings=(*doubts, *_cautions(x, model, list(dependent)), *notes),
+        warnings=(*doubts, *_cautions(x, model, list(dependent)), *_interactions(shares), *notes),
         x=frame,
         y=output,
     )
@@ -237,7 +238,7 @@ def _decide(
         return "rank", best, f"{reason} {retained}"
     reason += f", and so is one on ranks {ranks}. "
     if best.q2 < USABLE:
-        return "none", best, reason + f"No metamodel is usable either (best Q² = {best.q2:.3f})."
+        return "none", best, reason + "No metamodel is usable either."
     return "metamodel", best, reason + retained
 
 
@@ -250,14 +251,15 @@ def _shares(
     inputs that are ``tied`` to others have next to no effect.
     """
     if model.q2 >= USABLE and len(tied) < len(laws):
-        shares = shares_from_model(model, x, laws, laws_known=laws_known, seed=seed).clip(0, 1)
+        shares = shares_from_model(model, x, laws, laws_known=laws_known, seed=seed)
+        shares = widened(shares, model)
         if shares.loc[tied, "total_order"].sum() < min(0.05, len(x) ** -0.5):
-            return shares, "The shares come from the retained model, corrected by its errors."
-    shares = shares_from_trends(x, model.y, laws.names).clip(0, 1)
+            return shares, "The shares come from that model, corrected by its held-out errors."
+    shares = widened(shares_from_trends(x, model.y, laws.names), model)
     return shares, "The shares are the variances of the scatterplots' trend curves."
 
 
-def _doubts(x: np.ndarray, model: Predictor, rng: np.random.Generator) -> list[str]:
+def _doubts(x: np.ndarray, model: Predictor, rows: pd.Index, rng: np.random.Generator) -> list[str]:
     """The reasons not to trust the result."""
     (n, d), doubts = x.shape, []
     if model.q2 < USABLE:
@@ -269,8 +271,10 @@ def _doubts(x: np.ndarray, model: Predictor, rng: np.random.Generator) -> list[s
         doubts.append(f"Too few runs: {n} for {d} inputs. Aim at {max(10 * d, 30)} or more.")
     if model.q2 < predictors.NEARLY_EXACT and sample_checks.few_runs_dominate(model.y):
         doubts.append(
-            "A few extreme runs carry most of the variance, so the shares and their intervals "
-            "are unreliable. Check those runs, or analyse the logarithm of the output."
+            "A few extreme runs carry most of the variance, so the shares and their intervals are "
+            f"unreliable. Check them, starting with {rows.name or 'row'} "
+            f"{rows[abs(model.y).argmax()]}: a code such as -9999 may mark a failure. If they are "
+            "right, make more runs or analyse the logarithm of the output."
         )
     if sample_checks.paired_runs(x, rng):
         doubts.append(
@@ -298,6 +302,20 @@ def _cautions(x: np.ndarray, model: Predictor, dependent: list[str]) -> list[str
             "effects that these runs cannot resolve. Do not fix an input on this evidence."
         )
     return cautions
+
+
+def _interactions(shares: pd.DataFrame) -> list[str]:
+    """A warning if the ranking hides inputs that act mostly through interactions."""
+    if "total_order" not in shares:
+        return []
+    gain = shares["total_order"] - shares["first_order"]
+    hidden = list(shares.index[(gain > _MUCH_INTERACTION) & (shares["first_order"] < gain / 4)])
+    if not hidden:
+        return []
+    return [
+        f"Some inputs act almost only through interactions: {listed(hidden)}. The ranking is by "
+        "first-order index, which misses that: read their total indices."
+    ]
 
 
 def _signed(

@@ -19,7 +19,7 @@ from .columns import left_out_errors, standardized
 NEARLY_EXACT = 0.99
 _CHAOS_RUNS = 2000
 _KRIGING_RUNS, _KRIGING_INPUTS = 500, 30
-_BOOSTING_RUNS = 150, 100_000
+_BOOSTING_RUNS = 150, 40_000
 _SKEWED = 1.0
 
 Function = Callable[[np.ndarray], np.ndarray]

@@ -20,8 +20,10 @@ from .smoothing import trend
 from .sobol import sobol
 from .trend import trend_sobol
 
-_SMALLEST_SAMPLE, _LARGEST_SAMPLE = 13, 16  # powers of two
+_SMALLEST_SAMPLE, _LARGEST_SAMPLE = 13, 15  # powers of two
 _INTEGRATION_ERROR = 0.001
+_INFLATION, _UNRESOLVED_RUNS = 1.25, 10
+_MOST_SMOOTHED = 20_000  # runs; the errors' own trends are small, and need no more
 _EDGES = (1 - np.cos(np.linspace(0, np.pi, 41)[1:-1])) / 2  # classes, narrower in the tails
 
 
@@ -36,6 +38,17 @@ class Observed:
         return self.values[np.minimum((np.asarray(q) * n).astype(int), n - 1)]
 
 
+def widened(shares: pd.DataFrame, model: Predictor) -> pd.DataFrame:
+    """The shares within [0, 1], with intervals that allow for what the delta method leaves out.
+
+    Its standard errors are themselves estimates, lowest when the runs miss a tail; and a main
+    effect too fine for n runs stays in the unexplained variance. Both allowances are empirical.
+    """
+    first, unexplained = shares["first_order"], np.clip(1 - model.q2, 0, 1)
+    half = _INFLATION * (shares["high"] - first) + unexplained * _UNRESOLVED_RUNS / len(model.y)
+    return shares.assign(low=first - half, high=first + half).clip(0, 1)
+
+
 def shares_from_trends(x: np.ndarray, y: np.ndarray, names: tuple[str, ...]) -> pd.DataFrame:
     """Columns ``first_order``, ``low`` and ``high``, with no model and no independence assumed."""
     result = trend_sobol(x, y, names=names)
@@ -45,7 +58,10 @@ def shares_from_trends(x: np.ndarray, y: np.ndarray, names: tuple[str, ...]) -> 
 def shares_from_model(
     model: Predictor, x: np.ndarray, laws: Inputs, *, laws_known: bool, seed: int
 ) -> pd.DataFrame:
-    """Columns ``first_order``, ``low``, ``high`` and ``total_order``, for independent inputs."""
+    """Columns ``first_order``, ``low``, ``high`` and ``total_order``.
+
+    The inputs must be independent, and the runs in random order.
+    """
     n, d = x.shape
     size = 2 ** int(np.clip(np.ceil(np.log2(2 * n)), _SMALLEST_SAMPLE, _LARGEST_SAMPLE))
     u = unit_points(size, d, "sobol", seed)
@@ -66,9 +82,13 @@ def shares_from_model(
     # Each run's influence on the shares: through its error, and through the laws that it sketches.
     influence = 2 * errors[:, None] * at_runs - np.outer(errors * (2 * predicted + errors), first)
     spread = influence.var(axis=0)
+    # Each eighth of a Sobol' sample is balanced, so their scatter gauges the error of integration.
+    on_sample = partial - np.outer(f**2, first)
+    integration = on_sample.reshape(8, -1, d).mean(axis=1).var(axis=0, ddof=1) / 8
     if not laws_known:
-        spread += _spread_from_laws(u, partial - np.outer(f**2, first))
-    error = np.sqrt((spread / n + missed_error**2) / variance**2 + _INTEGRATION_ERROR**2)
+        spread += _spread_from_laws(u, on_sample)
+    squared = (spread / n + missed_error**2 + integration) / variance**2
+    error = np.sqrt(squared + _INTEGRATION_ERROR**2)
     half = stats.t.ppf((1 + LEVEL) / 2, max(n - d - 1, 2)) * error
 
     total = np.zeros(d)
@@ -91,9 +111,9 @@ def _main_effects(f: np.ndarray, sample: np.ndarray, x: np.ndarray) -> tuple[np.
 
 def _missed(x: np.ndarray, errors: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Var E(r | x_i) for each input, and its standard error."""
-    if errors.var() < 1e-8:
+    if errors[:_MOST_SMOOTHED].var() < 1e-8:
         return np.zeros(x.shape[1]), np.zeros(x.shape[1])
-    result = trend_sobol(x, errors)
+    result = trend_sobol(x[:_MOST_SMOOTHED], errors[:_MOST_SMOOTHED])
     width = result.first_order_ci["high"] - result.first_order_ci["low"]
     error = width.to_numpy() / (2 * stats.norm.ppf((1 + LEVEL) / 2))
     return result.first_order.to_numpy() * errors.var(), error * errors.var()

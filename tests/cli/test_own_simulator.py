@@ -134,11 +134,33 @@ def test_a_design_without_its_record_is_never_silently_a_sample(design, analyze,
     assert all(word in " ".join(result["warnings"]) for word in ("Morris", "--design"))
 
 
+def test_foreign_runs_are_not_blamed_on_one_design_among_several(design, analyze):
+    runs = design("fast", "--seed", "1", out="elsewhere/other.csv").iloc[:, 1:]
+    design("fast")
+    design("sobol", out="second.csv")
+    assert "another design than design.design.json, second.design.json" in analyze(runs)
+
+
+def test_other_outputs_among_the_inputs_are_pointed_out(sample, analyze):
+    runs = sample.assign(z=sample["a"] ** 2)
+    assert "may be other outputs" in analyze(runs)["warnings"][0]
+    assert "other outputs" not in str(analyze(runs[["a", "b", "z", "y"]])["warnings"])
+    assert "once for each output" in analyze(runs, output="y,z")
+
+
+def test_a_failure_code_is_traced_to_its_line(sample, analyze):
+    runs = sample[:40].copy()
+    runs.loc[7, "y"] = -9999
+    assert "starting with line 9:" in str(analyze(runs)["warnings"])
+
+
 def test_missing_and_repeated_rows(design, analyze):
     runs = design("sobol")
     assert "2 of the 256 runs" in (message := analyze(runs.drop([4, 9])))
     assert "missing: run numbers 5, 10" in message
-    assert "repeat one: lines 258" in analyze(pd.concat([runs, runs[:1]]))
+    assert "1 of 257 rows repeat a run" in (message := analyze(pd.concat([runs, runs[:1]])))
+    assert "lines 258" in message
+    assert "repeat a run" in analyze(pd.concat([runs, runs[:1]]).iloc[:, 1:])
     result = analyze(runs.drop([4, 9]), "--drop-failed")
     assert_right(result, "sobol")
     assert "Dropped 2 of 64 blocks" in result["warnings"][0]

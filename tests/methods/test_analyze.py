@@ -27,7 +27,6 @@ def warned(match, *arguments, **options):
     [
         (lambda x: x.a - 2 * x.b, "linear", [0.2, 0.8, 0], [0.2, 0.8, 0]),
         (lambda x: np.cos(2 * np.pi * x.a) + 6**0.5 * x.b, "metamodel", [0.5, 0.5, 0], None),
-        (lambda x: (x.a - 0.5) * (x.b - 0.5), "metamodel", [0, 0, 0], [1, 1, 0]),
         (lambda x: (x.a > 0.5) + x.b, "metamodel", [0.75, 0.25, 0], None),
     ],
 )
@@ -37,6 +36,20 @@ def test_branches_and_closed_forms(function, method, first, total):
     assert (result.method, result.trusted) == (method, True)
     assert list(result.first_order) == pytest.approx(first, abs=0.03)
     assert list(result.total_order) == pytest.approx(total or first, abs=0.05)
+
+
+def test_a_pure_interaction_is_not_hidden_by_the_ranking():
+    x = runs()
+    result = warned("only through interactions: a, b.", x, (x.a - 0.5) * (x.b - 0.5), inputs=CUBE)
+    assert (result.method, result.trusted) == ("metamodel", True)
+    assert list(result.first_order) == pytest.approx([0, 0, 0], abs=0.03)
+    assert list(result.total_order) == pytest.approx([1, 1, 0], abs=0.05)
+
+
+def test_an_effect_too_fine_for_the_runs_is_not_ruled_out():
+    x = runs(15)
+    result = warned("Too few runs", x, np.sin(60 * x.a))
+    assert result.first_order_ci.loc["a", "high"] > 0.5  # the truth is 1
 
 
 def test_the_rank_branch_shares_out_the_output_and_not_its_ranks():
