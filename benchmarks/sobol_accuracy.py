@@ -13,7 +13,7 @@ import numpy as np
 from . import sobol_peers as peers
 from .sobol_cases import Case, cases
 
-SEEDS, CHAOS_SEEDS = 100, 2
+SEEDS, CHAOS_SEEDS = 100, 1
 N, SMALLER = 1024, (256, 64)
 PEERS: dict[str, peers.Method] = {
     "SALib": partial(peers.salib, resamples=2),  # only its estimates are used
@@ -101,7 +101,7 @@ def main() -> None:
     _verdicts(found)
     for n in SMALLER:
         _compare(all_cases, n, seeds)
-    title = f"OpenTURNS's sparse chaos on as many runs as n = {N}, {CHAOS_SEEDS} seeds"
+    title = f"OpenTURNS's sparse chaos on as many runs as n = {N}, seeds: {CHAOS_SEEDS}"
     _head(title, "Function", "Its error", "Ours")
     for case in all_cases:
         theirs = Score.of(peers.openturns_chaos, case, N, CHAOS_SEEDS)

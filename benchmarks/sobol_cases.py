@@ -84,7 +84,7 @@ def _closed_form(name: str, kind: str, model: Any) -> Case:
 
 
 def _circuit(x: np.ndarray) -> np.ndarray:
-    """The mid-point voltage of a push-pull circuit (Ben-Ari and Steinberg, 2007)."""
+    """The mid-point voltage of a push-pull circuit."""
     rb1, rb2, rf, rc1, rc2, beta = x.T
     gain = beta * (rc2 + 9)
     return ((12 * rb2 / (rb1 + rb2) + 0.74) * gain + 11.35 * rf + 0.74 * rf * gain / rc1) / (

@@ -19,7 +19,7 @@ from .sobol_cases import Case
 Answer = tuple[np.ndarray, np.ndarray | None]
 """The first-order then the total indices, and their intervals' ends, shape (2, 2d), if any."""
 Method = Callable[[Case, int, int], Answer]
-_CHAOS_TERMS = 150
+_CHAOS_TERMS = 150  # its time grows as the cube of this
 
 
 def labsupport(case: Case, n: int, seed: int, estimator: str = "control_variates") -> Answer:
@@ -73,10 +73,13 @@ def openturns(case: Case, n: int, seed: int, intervals: bool = False) -> Answer:
 
 
 def openturns_chaos(case: Case, n: int, seed: int) -> Answer:
-    """LARS with corrected leave-one-out, among the first 150 Legendre terms, on Sobol' points."""
+    """LARS with corrected leave-one-out, on hyperbolic Legendre terms and Sobol' points."""
     cube, d = _cube(case, seed), len(case.inputs)
     u = stats.qmc.Sobol(d, rng=seed).random_base2(int(np.ceil(np.log2(n * (d + 2)))))[: n * (d + 2)]
-    basis = ot.OrthogonalProductPolynomialFactory([ot.LegendreFactory()] * d)
+    ot.ResourceMap.SetAsString("LeastSquaresMetaModelSelection-DecompositionMethod", "Cholesky")
+    basis = ot.OrthogonalProductPolynomialFactory(
+        [ot.LegendreFactory()] * d, ot.HyperbolicAnisotropicEnumerateFunction(d, 0.7)
+    )
     selection = ot.LeastSquaresMetaModelSelectionFactory(ot.LARS(), ot.CorrectedLeaveOneOut())
     algorithm = ot.FunctionalChaosAlgorithm(
         u,

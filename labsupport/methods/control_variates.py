@@ -30,7 +30,7 @@ _FITTED_RUNS, _FITTED_BLOCKS = 2**15, (64, 2048)
 _FEWEST_BLOCKS = 16  # under which there is no surrogate
 _MAX_INPUTS = 50
 _OWN_SURROGATES = 8  # more outputs than this share their terms
-_NUMBERS_AT_ONCE = 2**19
+_NUMBERS_AT_ONCE = 2**21
 _ARITHMETIC = 3e-10
 _OPTIMISM = 1.1  # the terms were chosen on all the folds, which makes them look a little too alike
 

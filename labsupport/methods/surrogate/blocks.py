@@ -32,10 +32,6 @@ class Layout:
         both = [(slice(0, 1), slice(2, 2 + k)), (slice(1, 2), slice(2 + k, 2 + 2 * k))]
         return both[: 1 + self.second_order]
 
-    def spread(self, values: np.ndarray, j: int) -> np.ndarray:
-        """Functions of input ``j``, from shape (·, 2, n) on A and B to (·, rows, n)."""
-        return values[:, self.from_b[:, j].astype(int)]
-
 
 @dataclass(frozen=True, eq=False)
 class Weighting:

@@ -8,7 +8,7 @@ import numpy as np
 from .expansion import products
 from .fit import Surrogate
 
-_UNIFORM_QUANTILE = 1.75  # in standard deviations, for the sum of a few uniform errors
+_UNIFORM_QUANTILE = 1.9  # in standard deviations, for the sum of a few uniform errors
 _WITNESSES = 3
 _GROWTH = 40.0  # of a relative error, from the last runs in a tail to what lies beyond them
 

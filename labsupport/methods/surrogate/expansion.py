@@ -50,7 +50,8 @@ class Functions:
         table: np.ndarray = np.empty((len(self.input), len(self.layout.from_b), n), dtype)
         for j, basis in self.bases.items():
             values: np.ndarray = basis(points[..., j].ravel())[1:].astype(dtype)
-            table[self.input == j] = self.layout.spread(values.reshape(-1, 2, n), j)
+            own, sides = slice(*np.searchsorted(self.input, [j, j + 1])), self.layout.from_b[:, j]
+            values.reshape(-1, 2, n).take(sides.astype(int), axis=1, out=table[own], mode="clip")
         return table
 
     def inputs_of(self, terms: list[Term]) -> np.ndarray:
