@@ -18,10 +18,11 @@ from ..samples import read_points, read_sample
 from . import selection
 from .polynomials import VARIABLES, Polynomials, basis_matrix, orthonormal, tabulate
 from .selection import Fit, Tables
-from .validation import explained
+from .validation import explained, point_labels, warn_if_extrapolating
 
 MAX_DEGREE = 30
 MAX_RUNS = 50_000
+_MIN_RUNS = 5
 _AUTOMATIC_DEGREE = 20
 _LIGHT_TAIL_DEGREE = 8  # a normal law's polynomials in x get this far, an exponential's do not
 
@@ -83,25 +84,34 @@ class Chaos(MultiOutputMixin, RegressorMixin, BaseEstimator):
         self.sparse = sparse
         self.variable = variable
 
-    def fit(self, x: ArrayLike, y: ArrayLike) -> Self:
-        """Fit to at most 50,000 runs: ``x`` of shape (n, d), ``y`` of shape (n,) or (n, m)."""
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit to at most 50,000 runs: ``X`` of shape (n, d), ``y`` of shape (n,) or (n, m).
+
+        Repeats of a point count as one run, with their mean output, unless all inputs are discrete.
+        """
         inputs = Inputs.of(self.inputs)
-        points, values, names, outputs = read_sample(x, y, inputs.names, minimum=5)
+        points, values, names, outputs = read_sample(X, y, inputs.names, minimum=_MIN_RUNS)
         if len(points) > MAX_RUNS:
-            raise ValueError(f"Chaos takes at most {MAX_RUNS:,} runs, not {len(points):,}.")
+            raise ValueError(
+                f"Chaos takes at most {MAX_RUNS:,} runs, not {len(points):,}. Use a subset, or "
+                "scikit-learn's HistGradientBoostingRegressor."
+            )
         _check_support(inputs, points)
-        mean = values.mean(axis=0)
-        scale = np.where(outputs.constant, 1, (values - mean).std(axis=0))
-        columns = np.where(outputs.constant, 0, (values - mean) / scale).T
-        variables, families, fits = self._best_basis(inputs, points, columns)
-        tables = tabulate(families, points)
-        errors = scale * np.transpose([self._blind_errors(tables, column) for column in columns])
+        labels = point_labels(points, inputs)
+        distinct, averages = _average_repeats(points, values, labels)
+        mean, span = values.mean(axis=0), np.where(outputs.constant, 1, np.ptp(values, axis=0))
+        scale = span * np.where(outputs.constant, 1, ((values - mean) / span).std(axis=0))
+        columns = np.where(outputs.constant, 0, (averages - mean) / scale).T
+        variables, families, fits = self._best_basis(inputs, distinct, columns)
+        tables = tabulate(families, distinct)
+        blind = scale * np.transpose([self._blind_errors(tables, column) for column in columns])
+        errors = values - averages[labels] + blind[labels]
         terms, coefficients = _merge(fits)
         coefficients *= scale[:, None]
         coefficients[:, 0] += mean
         single = 0 if outputs.labels is None else slice(None)
 
-        self._outputs = outputs
+        self._x, self._outputs, self._scale = points.copy(), outputs, scale
         self._families = [f.up_to(top) for f, top in zip(families, terms.max(axis=0), strict=True)]
         self.n_features_in_ = len(names)
         self.variables_ = dict(zip(names, variables, strict=True))
@@ -111,10 +121,14 @@ class Chaos(MultiOutputMixin, RegressorMixin, BaseEstimator):
         self.q2_ = outputs.scalar(explained(values, errors))
         return self
 
-    def predict(self, x: ArrayLike) -> np.ndarray:
+    def predict(self, X: ArrayLike) -> np.ndarray:
         """The expansion at points of shape (n, d)."""
         check_is_fitted(self)
-        points, _ = read_points(x, list(self.terms_.columns))
+        if np.ndim(X) == 1 and self.n_features_in_ > 1:
+            raise ValueError(
+                f"X is a vector. Reshape your data to (points, {self.n_features_in_})."
+            )
+        points, _ = read_points(X, list(self.terms_.columns))
         terms = self.terms_.to_numpy()
         chunks = np.array_split(points, 1 + len(points) * len(terms) // 2**20)
         return np.concatenate(
@@ -125,14 +139,18 @@ class Chaos(MultiOutputMixin, RegressorMixin, BaseEstimator):
         """The expansion's exact first-order, second-order and total indices, with its Q².
 
         ``groups`` maps a name to inputs treated as one factor, as in :func:`labsupport.sobol`.
+        A warning says when a law reaches well beyond the runs.
         """
         check_is_fitted(self)
         factors, masks = group_masks(list(self.terms_.columns), groups)
         coefficients, outputs = np.atleast_2d(self.coef_).T, self._outputs
-        variance = (coefficients[1:] ** 2).sum(axis=0)
-        if not variance.any():
+        squares = (coefficients[1:] / self._scale) ** 2  # unscaled, they could overflow
+        if not squares.any():
             raise ValueError("The expansion is a constant: no input explains the output.")
-        shares = coefficients[1:] ** 2 / np.where(variance > 0, variance, np.nan)
+        warn_if_extrapolating(self._x, Inputs.of(self.inputs))
+        shares = squares / np.where(squares.any(axis=0), squares.sum(axis=0), np.nan)
+        with np.errstate(over="ignore"):
+            variance = (coefficients[1:] ** 2).sum(axis=0)
         present = masks @ (self.terms_.to_numpy()[1:] > 0).T  # (factors, terms)
         order = present.sum(axis=0)
         i, j = np.triu_indices(len(factors), 1)
@@ -233,6 +251,16 @@ def _check_support(inputs: Inputs, x: np.ndarray) -> None:
             f"The runs of input {inputs.names[j]!r}, from {x[:, j].min():g} to {x[:, j].max():g}, "
             "lie outside its law. Check the order of the columns and their units."
         )
+
+
+def _average_repeats(
+    x: np.ndarray, y: np.ndarray, labels: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The point and the mean outputs of each label."""
+    _, first = np.unique(labels, return_index=True)
+    if len(first) < _MIN_RUNS:
+        raise ValueError(f"Chaos needs at least {_MIN_RUNS} distinct points, not {len(first)}.")
+    return x[first], pd.DataFrame(y).groupby(labels).mean().to_numpy()
 
 
 def _check_size(families: Sequence[Polynomials], degree: int, n: int) -> None:

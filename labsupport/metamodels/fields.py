@@ -77,11 +77,11 @@ class FieldMetamodel(MultiOutputMixin, RegressorMixin, BaseEstimator):
         self.n_linear = n_linear
         self.kriging = kriging
 
-    def fit(self, x: ArrayLike, y: ArrayLike) -> Self:
-        """Fit to runs ``x`` of shape (n, d), and maps ``y``: (n, rows, columns) or (n, cells)."""
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit to runs ``X`` of shape (n, d), and maps ``y``: (n, rows, columns) or (n, cells)."""
         maps = as_floats(y, "The output")
         shape = self._map_shape(maps)
-        points, values, names, outputs = read_sample(x, maps.reshape(len(maps), -1), minimum=5)
+        points, values, names, outputs = read_sample(X, maps.reshape(len(maps), -1), minimum=5)
         mean, wavelets = values.mean(axis=0), Wavelets(shape, self.wavelet)
         coefficients = wavelets.coefficients(values - mean)
         shares = np.sum(coefficients**2, axis=0) / np.sum(coefficients**2)
@@ -102,7 +102,7 @@ class FieldMetamodel(MultiOutputMixin, RegressorMixin, BaseEstimator):
         error_maps = wavelets.maps(errors)
 
         self._x, self._mean, self._patterns = points.copy(), mean, wavelets.maps(weights)
-        self._names = names if isinstance(x, pd.DataFrame) else None
+        self._names = names if isinstance(X, pd.DataFrame) else None
         self._outputs, self._given_shape = outputs, maps.shape[1:]
         self.n_features_in_ = len(names)
         self.shares_ = np.sort(shares)[::-1]
@@ -110,19 +110,19 @@ class FieldMetamodel(MultiOutputMixin, RegressorMixin, BaseEstimator):
         self.q2_map_ = explained(values, error_maps).reshape(shape)
         return self
 
-    def predict(self, x: ArrayLike) -> np.ndarray:
+    def predict(self, X: ArrayLike) -> np.ndarray:
         """The maps at points of shape (n, d), flat or not as they were given to :meth:`fit`."""
         check_is_fitted(self)
-        points, _ = read_points(x, self._names)
+        points, _ = read_points(X, self._names)
         if points.shape[1] != self.n_features_in_:
-            raise ValueError(f"x must have {self.n_features_in_} columns, not {points.shape[1]}.")
+            raise ValueError(f"X must have {self.n_features_in_} columns, not {points.shape[1]}.")
         return (self._mean + self._features(points) @ self._patterns).reshape(
             -1, *self._given_shape
         )
 
-    def score(self, x: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+    def score(self, X: ArrayLike, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
         """Q² on test runs, each cell weighted by its variance."""
-        maps = (np.reshape(each, (-1, len(self._mean))) for each in (y, self.predict(x)))
+        maps = (np.reshape(each, (-1, len(self._mean))) for each in (y, self.predict(X)))
         return r2_score(*maps, sample_weight=sample_weight, multioutput="variance_weighted")
 
     def sobol(

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.sparse import issparse
 from scipy.spatial.distance import cdist
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.utils.validation import check_is_fitted
@@ -106,7 +107,9 @@ class Kriging(RegressorMixin, BaseEstimator):
         Copies of a run, up to rounding, count once. An input that never varies is ignored.
         """
         self._check_settings()
-        x, names = read_points(X)
+        x, names = _dense_points(X)
+        if y is None:
+            raise ValueError("Kriging requires y to be passed, but the target y is None.")
         y = _one_output(y, len(x))
         failed_rows(y[:, None])
         kept, copies = _distinct(x, y, interpolate=self.nugget == 0)
@@ -126,8 +129,8 @@ class Kriging(RegressorMixin, BaseEstimator):
         self.covariance_ = process.parameters.covariance
         self.length_scale_ = pd.Series(np.inf, index=list(names))
         self.length_scale_[scaling.varies] = scaling.span * np.exp(-process.parameters.log_rate)
-        self.variance_ = float(np.square(scaling.spread) * process.variance)
-        self.nugget_ = float(np.square(scaling.spread) * process.noise)
+        self.variance_ = scaling.variance(process.variance)
+        self.nugget_ = scaling.variance(process.noise)
         self.loo_prediction_ = y - scaling.spread * errors[copies]
         self.loo_std_ = scaling.spread * np.sqrt(variances[copies])
         self.q2_ = float(1 - np.mean(errors**2) / training.y.var()) if scaling.spread else np.nan
@@ -261,11 +264,11 @@ class Kriging(RegressorMixin, BaseEstimator):
             if missing := [name for name in names if name not in X]:
                 raise ValueError(f"X lacks the inputs {', '.join(missing)}, seen during the fit.")
             X = pd.DataFrame(X)[list(names)]
-        x, _ = read_points(X)
+        x, _ = _dense_points(X)
         if x.shape[1] != self.n_features_in_:
             raise ValueError(
                 f"X has {x.shape[1]} features, but Kriging is expecting {self.n_features_in_} "
-                "features as input: one row a point, one column an input."
+                "features as input. Reshape your data: one row a point, one column an input."
             )
         if joint and len(x) > MAX_JOINT_POINTS:
             raise ValueError(
@@ -281,7 +284,10 @@ class Scaling:
     def __init__(self, x: np.ndarray, y: np.ndarray, known_mean: float | None) -> None:
         self.varies = _varies(x)
         if not self.varies.any():
-            raise ValueError("No input varies: kriging needs runs at several distinct points.")
+            raise ValueError(
+                f"No input varies over the {len(x)} sample point(s): kriging needs runs at "
+                "several distinct points."
+            )
         self.low, self.span = x.min(axis=0)[self.varies], np.ptp(x, axis=0)[self.varies]
         self.centre = float(y.mean() if known_mean is None else known_mean)
         self.spread = float(np.ptp(y)) / 4 if _varies(y) else 0.0
@@ -294,6 +300,10 @@ class Scaling:
     def unit(self, x: np.ndarray) -> np.ndarray:
         """The inputs that vary, scaled."""
         return (x[..., self.varies] - self.low) / self.span
+
+    def variance(self, scaled: float) -> float:
+        """A variance in the output's units; infinite if it overflows."""
+        return self.spread * (self.spread * float(scaled))
 
 
 @cache
@@ -312,6 +322,12 @@ def _is_number(value: object) -> bool:
 
 def _varies(values: np.ndarray) -> np.ndarray:
     return np.ptp(values, axis=0) > 4 * np.spacing(abs(values).max(axis=0))
+
+
+def _dense_points(X: Any) -> tuple[np.ndarray, tuple[str, ...]]:
+    if issparse(X):
+        raise TypeError("Kriging does not take a sparse matrix: pass X.toarray().")
+    return read_points(X)
 
 
 def _one_output(y: Any, n: int) -> np.ndarray:

@@ -55,14 +55,14 @@ class Mars(RegressorMixin, BaseEstimator):
         self.interactions = interactions
         self.penalty = penalty
 
-    def fit(self, x: ArrayLike, y: ArrayLike) -> Self:
-        """Fit to runs ``x`` of shape (n, d) and ``y`` of shape (n,), with nd at most 500,000."""
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        """Fit to runs ``X`` of shape (n, d) and ``y`` of shape (n,), with nd at most 500,000."""
         max_terms = whole_number("max_terms", self.max_terms, 3)
         if max_terms > MAX_TERMS:
             raise ValueError(f"max_terms must be at most {MAX_TERMS}, not {max_terms}.")
         if not self.penalty >= 0:
             raise ValueError(f"penalty must be zero or more, not {self.penalty}.")
-        points, values = validate_data(self, x, y, dtype=float, y_numeric=True)
+        points, values = validate_data(self, X, y, dtype=float, y_numeric=True)
         if points.size > MAX_VALUES:
             raise ValueError(
                 f"Mars takes at most {MAX_VALUES:,} values (runs × inputs), not {points.size:,}. "
@@ -78,10 +78,10 @@ class Mars(RegressorMixin, BaseEstimator):
         self.coef_[0] += values.mean()
         return self
 
-    def predict(self, x: ArrayLike) -> np.ndarray:
+    def predict(self, X: ArrayLike) -> np.ndarray:
         """The fitted function at points of shape (n, d)."""
         check_is_fitted(self)
-        points = validate_data(self, x, dtype=float, order="F", reset=False)
+        points = validate_data(self, X, dtype=float, order="F", reset=False)
         total = np.zeros(len(points))
         for coefficient, term in zip(self.coef_, self.terms_, strict=True):
             total += coefficient * _value(points, term)

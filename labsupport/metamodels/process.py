@@ -133,6 +133,14 @@ class Process:
         diagonal = np.maximum(self.precision().diagonal(), 1e-100)
         return self.weights / diagonal, self.variance / diagonal
 
+    def leave_together_out(self, labels: np.ndarray) -> np.ndarray:
+        """Each run's error when predicted from the runs that have another label."""
+        errors, precision = self.leave_one_out[0].copy(), self.precision()
+        for label in np.flatnonzero(np.bincount(labels) > 1):
+            rows = np.flatnonzero(labels == label)
+            errors[rows] = np.linalg.lstsq(precision[np.ix_(rows, rows)], self.weights[rows])[0]
+        return errors
+
     def mean(self, u: np.ndarray) -> np.ndarray:
         """The kriging predictor."""
         return np.concatenate(

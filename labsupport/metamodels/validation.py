@@ -43,8 +43,26 @@ def q2(y: ArrayLike, predicted: ArrayLike) -> float | pd.Series:
     return outputs.scalar(np.where(outputs.constant, np.nan, explained(values, values - guesses)))
 
 
+def point_labels(x: np.ndarray, inputs: Inputs) -> np.ndarray:
+    """A label 0, 1, … for each run, shared by the repeats of a point, to hold them out together.
+
+    A repeat left among the fitted runs would give the answer away. If all the inputs are discrete,
+    new runs repeat old ones too, so that is fair and each run has its own label.
+    """
+    points, labels = np.unique(x, axis=0, return_inverse=True)
+    if len(points) == len(x) or all(map(inputs.is_discrete, inputs)):
+        return np.arange(len(x))
+    return labels.ravel()
+
+
 def cross_validated_q2(
-    regressor: Any, x: ArrayLike, y: ArrayLike, *, folds: int = 10, seed: int | None = 0
+    regressor: Any,
+    x: ArrayLike,
+    y: ArrayLike,
+    *,
+    folds: int = 10,
+    seed: int | None = 0,
+    together: ArrayLike | None = None,
 ) -> float | pd.Series:
     """Q² with each run predicted by a copy of ``regressor`` fitted without that run's fold.
 
@@ -61,6 +79,8 @@ def cross_validated_q2(
         The number of parts; with fewer runs than that, one part a run.
     seed
         Shuffles the runs into folds.
+    together
+        A label for each run. Runs that share one, such as repeats of a point, share a fold.
 
     Examples
     --------
@@ -70,8 +90,15 @@ def cross_validated_q2(
     1.0
     """
     points, values, _, outputs = read_sample(x, y)
-    folds = min(whole_number("folds", folds, 2), len(points))
-    splits = KFold(folds, shuffle=True, random_state=fixed_seed(seed) % 2**32)
+    labels = np.arange(len(points)) if together is None else np.asarray(together)
+    if labels.shape != (len(points),) or len(distinct := np.unique(labels)) < 2:
+        raise ValueError(
+            f"together needs a label for each of the {len(points)} runs, not all alike."
+        )
+    folds = min(whole_number("folds", folds, 2), len(distinct))
+    dealer = KFold(folds, shuffle=True, random_state=fixed_seed(seed) % 2**32)
+    held_out = (np.isin(labels, distinct[part]) for _, part in dealer.split(distinct))
+    splits = [(np.flatnonzero(~out), np.flatnonzero(out)) for out in held_out]
     features = x if isinstance(x, pd.DataFrame) else points
     predicted = cross_val_predict(regressor, features, as_target(values), cv=splits)
     return q2(values[:, 0] if outputs.labels is None else pd.DataFrame(y), predicted)

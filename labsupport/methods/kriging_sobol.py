@@ -20,7 +20,7 @@ from ..laws import Law
 from ..metamodels.kriging import Kriging, one_thread
 from ..metamodels.likelihood import jackknife
 from ..metamodels.process import square_root
-from ..metamodels.validation import warn_if_extrapolating
+from ..metamodels.validation import point_labels, warn_if_extrapolating
 from ..results import LEVEL, zero_notes
 from ..running.outputs import Outputs
 from .metamodel_result import MetamodelResult
@@ -86,8 +86,8 @@ def kriging_sobol(
     Notes
     -----
     The result's ``q2`` is stricter than ``kriging.q2_``: each run is predicted from the others
-    with a covariance estimated again without it. For second-order indices of the predictor, use
-    :func:`labsupport.metamodel_sobol`.
+    (its own repeats excepted) with a covariance estimated again without it. For second-order
+    indices of the predictor, use :func:`labsupport.metamodel_sobol`.
 
     Examples
     --------
@@ -108,7 +108,7 @@ def kriging_sobol(
     process, scaling = kriging.process_, kriging.scaling_
     sampler = _Sampler(inputs, masks, lambda x: scaling.unit(x[..., columns]), rng)
     with one_thread():
-        errors = _ErrorLaw(kriging)
+        errors = _ErrorLaw(kriging, point_labels(process.training.u, inputs))
         mean, blocks = _predictor_variances(process.mean, sampler, n)
         if not blocks[:, 2].mean() > 1e-20:
             raise ValueError("Nothing to analyse: under these laws, the output does not vary.")
@@ -123,7 +123,7 @@ def kriging_sobol(
     predictor = MetamodelResult(
         first_order=pd.Series(first / variance, factors),
         total_order=pd.Series(total / variance, factors),
-        variance=float(np.square(scaling.spread) * variance.mean()),
+        variance=scaling.variance(variance.mean()),
         method="kriging predictor",
         **shared,
     )
@@ -136,7 +136,7 @@ def kriging_sobol(
         total_order_ci=_total_interval(total_paths, total / variance),
         first_order_paths=first_paths,
         total_order_paths=total_paths,
-        variance=float(np.square(scaling.spread) * draws[:, 2].mean()),
+        variance=scaling.variance(draws[:, 2].mean()),
         noise_share=float(process.noise / (process.noise + draws[:, 2].mean())),
         method="kriging",
         predictor=predictor,
@@ -230,13 +230,14 @@ class _ErrorLaw:
     added to the error, and the kriging variance is raised to the size of the held-out errors.
     """
 
-    def __init__(self, kriging: Kriging) -> None:
+    def __init__(self, kriging: Kriging, labels: np.ndarray) -> None:
         self.process = kriging.process_
         refits = jackknife(self.process, kriging.freedom_)
         self._others = [other for _, other in refits]
         held_out = [np.array(other.leave_one_out)[:, part] for part, other in refits]
         errors, variances = np.concatenate(held_out, axis=1)
-        self.q2 = float(1 - np.mean(errors**2) / self.process.training.y.var())
+        blind = np.concatenate([other.leave_together_out(labels)[part] for part, other in refits])
+        self.q2 = float(1 - np.mean(blind**2) / self.process.training.y.var())
         self._inflation = max(np.mean(errors**2 / variances), 1)
 
     def draw(self, u: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:

@@ -1,7 +1,7 @@
 """Sobol' indices with any scikit-learn regressor standing in for the model."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
@@ -13,10 +13,17 @@ from sklearn.compose import TransformedTargetRegressor
 from sklearn.multioutput import MultiOutputRegressor
 from sklearn.pipeline import Pipeline
 
+from ..arguments import whole_number
 from ..designs.points import fixed_seed
 from ..inputs import Inputs
 from ..laws import Law
-from ..metamodels.validation import as_target, cross_validated_q2, warn_if_extrapolating
+from ..metamodels.chaos import Chaos
+from ..metamodels.validation import (
+    as_target,
+    cross_validated_q2,
+    point_labels,
+    warn_if_extrapolating,
+)
 from ..running.outputs import Outputs
 from ..samples import read_sample
 from .metamodel_result import MetamodelResult
@@ -109,8 +116,9 @@ def metamodel_sobol(
     seed
         Fixes the points, the folds, and any ``random_state`` that the regressor leaves unset.
     folds
-        The folds of the cross-validation that gives Q². By default, the regressor's own
-        leave-one-out ``q2_`` if it has one, as kriging and chaos do, and otherwise 10.
+        The folds of the cross-validation that gives Q², each of which costs a fit. The default
+        is 10, except for a :class:`~labsupport.Chaos`, whose ``q2_`` is as strict. Repeats of a
+        point are held out together.
     second_order, groups
         As in :func:`labsupport.sobol`.
 
@@ -128,6 +136,8 @@ def metamodel_sobol(
     """
     inputs, seed = Inputs.of(inputs), fixed_seed(seed)
     points, values, _, outputs = read_sample(x, y, inputs.names)
+    if not np.ptp(points, axis=0).any():
+        raise ValueError("No input varies: a metamodel needs runs at several distinct points.")
     copy = _prepared(regressor, seed, several_outputs=values.shape[1] > 1)
     stand_in = _StandIn(copy, inputs, points, outputs, isinstance(x, pd.DataFrame))
     features, target = stand_in.features(points), as_target(values)
@@ -138,14 +148,17 @@ def metamodel_sobol(
         )
     settings = {"n": n, "seed": seed, "second_order": second_order, "groups": groups}
     indices = stand_in.indices(inputs, settings)
-    parts: Sequence[Any] = copy.estimators_ if isinstance(copy, MultiOutputRegressor) else [copy]
-    if folds is None and all(hasattr(part, "q2_") for part in parts):
+    if folds is None and isinstance(regressor, Chaos):  # kriging's q2_ can flatter pure noise
+        parts = copy.estimators_ if isinstance(copy, MultiOutputRegressor) else [copy]
         q2, validation = np.hstack([part.q2_ for part in parts]), "leave-one-out"
     else:
-        folds = min(10 if folds is None else folds, len(points))
+        labels = point_labels(points, inputs)
+        folds = min(10 if folds is None else whole_number("folds", folds, 2), labels.max() + 1)
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*the output does not vary")  # said once already
-            q2 = np.ravel(cross_validated_q2(copy, features, target, folds=folds, seed=seed))
+            q2 = np.ravel(
+                cross_validated_q2(copy, features, target, folds=folds, seed=seed, together=labels)
+            )
         validation = f"{folds}-fold cross-validation"
     return RegressorResult(
         **indices,

@@ -166,3 +166,31 @@ def test_bad_input_is_explained(settings, x, y, message):
 def test_values_are_refused_for_a_law_without_moments():
     with pytest.raises(ValueError, match="'x1' are too heavy"):
         fitted(np.ravel, [stats.cauchy()], 20, variable="value")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_outputs_whose_squares_overflow_or_vanish(unit):
+    result = fitted(lambda x: unit * (x[:, 0] + 2 * x[:, 1]), [stats.uniform()] * 2, 20).sobol()
+    np.testing.assert_allclose([*result.first_order, result.q2], [0.2, 0.8, 1], atol=1e-6)
+
+
+@pytest.mark.parametrize("jitter", [0, 0.01])
+def test_repeats_do_not_make_noise_predictable(jitter):
+    rng = np.random.default_rng(0)
+    noise = np.tile(rng.normal(size=30), 3) + jitter * rng.normal(size=90)
+    chaos = ls.Chaos(ISHIGAMI.inputs).fit(X=np.tile(X[:30], (3, 1)), y=noise)
+    assert chaos.q2_ < 0.2 and chaos.loo_prediction_.shape == (90,)
+    with pytest.raises(ValueError, match="5 distinct points, not 3"):
+        chaos.fit(np.tile(X[:3], (30, 1)), noise)
+
+
+def test_an_input_that_the_runs_never_moved_gets_a_warning():
+    x = X * [1, 1, 0]
+    with pytest.warns(UserWarning, match="law of 'x3' lies outside"):
+        ls.Chaos(ISHIGAMI.inputs, 3).fit(x, ISHIGAMI(x)).sobol()
+
+
+def test_one_point_given_as_a_vector_is_explained(chaos):
+    with pytest.raises(ValueError, match="Reshape your data"):
+        chaos.predict(X[0])

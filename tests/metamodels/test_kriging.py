@@ -10,6 +10,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 from sklearn.model_selection import cross_val_score
+from sklearn.utils import estimator_checks
 
 import labsupport as ls
 from labsupport.metamodels.covariances import COVARIANCES
@@ -265,3 +266,10 @@ def test_bad_fits(settings, x, y, message):
 def test_bad_uses(fitted, call, message):
     with pytest.raises(ValueError, match=message):
         call(fitted)
+
+
+@pytest.mark.parametrize(
+    "check", ["estimator_sparse_array", "fit2d_1sample", "fit2d_predict1d", "requires_y_none"]
+)
+def test_bad_data_is_refused_as_scikit_learn_expects(check):
+    getattr(estimator_checks, f"check_{check}")("Kriging", ls.Kriging("matern52", length_scale=1))

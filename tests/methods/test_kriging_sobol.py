@@ -153,3 +153,18 @@ def test_bad_metamodels():
         ls.kriging_sobol(ls.Kriging().fit(X[:4], Y[:4]), SQUARE)
     with pytest.warns(UserWarning), pytest.raises(ValueError, match="the output does not vary"):
         ls.kriging_sobol(ls.Kriging().fit(X, 0 * Y), SQUARE)
+
+
+def test_close_replicates_do_not_make_noise_predictable():
+    rng = np.random.default_rng(0)
+    noise = np.tile(rng.normal(size=20), 3) + 0.01 * rng.normal(size=60)
+    kriging = ls.Kriging("matern52").fit(np.tile(X, (3, 1)), noise)
+    assert ls.kriging_sobol(kriging, SQUARE, **QUICK).q2 < 0.3 < 0.99 < kriging.q2_
+
+
+@pytest.mark.filterwarnings("error")
+def test_outputs_whose_variance_overflows():
+    kriging = ls.Kriging("matern52", nugget=0).fit(X, 1e200 * Y)
+    result = ls.kriging_sobol(kriging, SQUARE, **QUICK)
+    assert result.first_order["a"] == pytest.approx(16 / 31, abs=0.01)
+    assert (kriging.nugget_, result.variance) == (0, np.inf)

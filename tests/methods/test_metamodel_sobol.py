@@ -65,12 +65,25 @@ def test_a_random_regressor_follows_the_seed_and_a_poor_one_says_so():
     assert "Q² is low" in repr(first)
 
 
-def test_a_regressors_own_q2_is_used_unless_folds_are_asked_for():
+def test_a_chaos_own_q2_is_used_unless_folds_are_asked_for():
     own, asked = (
         ls.metamodel_sobol(ls.Chaos(INPUTS, 1), X, Y, INPUTS, n=64, folds=k) for k in (None, 3)
     )
     assert (own.q2, own.validation) == (own.metamodel.q2_, "leave-one-out")
     assert asked.validation == "3-fold cross-validation" and asked.q2 != own.q2
+
+
+def test_kriging_is_not_credited_with_predicting_noise():
+    inputs = ls.Inputs({f"x{i}": ls.uniform(0, 1) for i in range(10)})
+    x, noise = inputs.sample(20, seed=0, sampling="lhs"), np.random.default_rng(0).normal(size=20)
+    result = ls.metamodel_sobol(ls.Kriging("matern52"), x, noise, inputs, n=64, seed=0)
+    assert result.q2 < 0.1 < result.metamodel.q2_ and "Q² is low" in repr(result)
+
+
+def test_repeats_of_a_point_are_held_out_together():
+    noise = np.tile(np.random.default_rng(0).normal(size=60), 3)
+    result = ls.metamodel_sobol(ExtraTreesRegressor(3), np.tile(X, (3, 1)), noise, INPUTS, seed=0)
+    assert result.q2 < 0.1
 
 
 def test_tables_by_name_and_several_outputs_for_a_regressor_of_one():
@@ -90,5 +103,7 @@ def test_bad_input_is_explained(result):
         ls.metamodel_sobol(SVR(), X, 0 * Y, INPUTS)
     with pytest.raises(ValueError, match="metamodel predicts the same value everywhere"):
         ls.metamodel_sobol(SVR(epsilon=10), X, Y, INPUTS)
+    with pytest.raises(ValueError, match="No input varies"):
+        ls.metamodel_sobol(SVR(), 0 * X, Y, INPUTS)
     with pytest.raises(ValueError, match="'c' is not an input"):
         result.with_inputs({"c": ls.uniform(0, 1)})
