@@ -11,6 +11,7 @@ surrogate adds noise and no bias, provided that it was not fitted to the runs th
 the folds, which are independent samples and so give the intervals too.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -45,6 +46,7 @@ class ControlVariates:
         self._first: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
         self._tallies: list[Tally] = []
         self._menus: dict[int, Menu] = {}
+        self._past_training = False
 
     def add(self, points: np.ndarray, blocks: np.ndarray, positions: np.ndarray) -> None:
         """Take the points A and B, (n, 2, d), outputs, (n, rows, m), and numbers of n blocks."""
@@ -54,30 +56,48 @@ class ControlVariates:
             self._first.append((points[:room].copy(), blocks[:room].copy(), folds[:room]))
             self._tallies = []
         if len(blocks) > room:
-            for tally in self._trained():
+            self._past_training = True
+            for tally in self._trained() + self._plain:
                 tally.add(points[room:], blocks[room:], folds[room:])
 
     def estimates(self) -> Estimates:
         """From all the blocks so far."""
-        return Estimates.side_by_side([tally.estimates() for tally in self._trained()])
+        best = Estimates.side_by_side([tally.estimates() for tally in self._trained()])
+        if not self._past_training:
+            return best
+        return best.or_narrower(Estimates.side_by_side([t.estimates() for t in self._plain]))
+
+    @cached_property
+    def _plain(self) -> list["Tally"]:
+        """The same sums with no surrogate, kept once the training is over.
+
+        A surrogate may run wild in a corner that its training never saw, as that of a rare event
+        does. The later blocks then show it to be worse than none.
+        """
+        return list(self._new_tallies(with_surrogate=False))
 
     def _trained(self) -> list["Tally"]:
         if not self._tallies:
-            points, blocks, folds = map(np.concatenate, zip(*self._first, strict=True))
-            if len(np.unique(folds)) < 4:  # failed runs have emptied most of them
-                folds = np.arange(len(folds)) % FOLDS
-            m = blocks.shape[-1]
-            alone = [slice(k, k + 1) for k in range(m)]
-            for outputs in alone if m <= _OWN_SURROGATES else [slice(m)]:
-                units = Units.of(blocks[..., outputs])
-                y = units.standardized(blocks[..., outputs]).T.copy()
-                menus = self._influential(y) if len(blocks) >= _FEWEST_BLOCKS else {}
-                sample = points.swapaxes(0, 1), y, folds
-                surrogate = Surrogate.fit(self._layout, menus, *sample)
-                doubts = Doubts.of(surrogate, *sample)
-                self._tallies.append(Tally(surrogate, doubts, outputs, units, len(blocks)))
-                self._tallies[-1].add(points, blocks, folds)
+            enough = sum(len(part[0]) for part in self._first) >= _FEWEST_BLOCKS
+            self._tallies = list(self._new_tallies(with_surrogate=enough))
         return self._tallies
+
+    def _new_tallies(self, with_surrogate: bool) -> Iterator["Tally"]:
+        """From the training blocks, which they have summed."""
+        points, blocks, folds = map(np.concatenate, zip(*self._first, strict=True))
+        if len(np.unique(folds)) < 4:  # failed runs have emptied most of them
+            folds = np.arange(len(folds)) % FOLDS
+        m = blocks.shape[-1]
+        alone = [slice(k, k + 1) for k in range(m)]
+        for outputs in alone if m <= _OWN_SURROGATES else [slice(m)]:
+            units = Units.of(blocks[..., outputs])
+            y = units.standardized(blocks[..., outputs]).T.copy()
+            menus = self._influential(y) if with_surrogate else {}
+            sample = points.swapaxes(0, 1), y, folds
+            surrogate = Surrogate.fit(self._layout, menus, *sample)
+            tally = Tally(surrogate, Doubts.of(surrogate, *sample), outputs, units, len(blocks))
+            tally.add(points, blocks, folds)
+            yield tally
 
     def _influential(self, y: np.ndarray) -> dict[int, Menu]:
         """The inputs that a surrogate may use, each with its law's families of functions."""

@@ -53,6 +53,16 @@ class Estimates:
             np.concatenate([part.variance for part in parts]),
         )
 
+    def or_narrower(self, other: "Estimates") -> "Estimates":
+        """For each output, the estimates whose intervals are the narrower on the whole."""
+        mine, theirs = (sum((h**2).sum(axis=0) for _, h in e.kinds) for e in (self, other))
+        swap = theirs < mine
+        return Estimates(
+            [np.where(swap, b, a) for a, b in zip(self.kinds, other.kinds, strict=True)],
+            np.where(swap, other.mean, self.mean),
+            np.where(swap, other.variance, self.variance),
+        )
+
     def widest(self, outputs: np.ndarray) -> float:
         """The width of the widest interval among the outputs in this mask."""
         return float(np.max([2 * halves[:, outputs].max(initial=0) for _, halves in self.kinds]))

@@ -160,7 +160,7 @@ def _until_narrow(
         raise ValueError(
             f"A budget of {budget:,} runs is less than the {design.n_calls:,} of the first step."
         )
-    with _Stages(
+    with Runner(
         model, design.n_calls, lambda: f"open {reference.fingerprint}", **options
     ) as runner:
         stream = _Stream(design, runner)
@@ -173,13 +173,6 @@ def _until_narrow(
     if not result.converged:
         warnings.warn(result._verdict(), stacklevel=3)
     return result
-
-
-class _Stages(Runner):
-    """A runner whose batches grow with the study."""
-
-    def expect(self, n_calls: int) -> None:
-        self._default_size = min(max((n_calls - self.n_calls) // 32, 2), 2**13)
 
 
 class _Stream:

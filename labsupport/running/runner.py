@@ -59,13 +59,17 @@ class Runner:
             raise TypeError(f"executor must be a concurrent.futures executor, not {executor!r}.")
         self._model, self._executor = model, executor
         self._batch_size = None if batch_size is None else whole_number("batch_size", batch_size)
-        self._default_size = min(max(-(-n_calls // _BATCHES), 2), _LARGEST_BATCH)
         self._checkpoint = None if checkpoint is None else Checkpoint(checkpoint, fingerprint())
         self._labels = self._checkpoint.labels if self._checkpoint else None
         self._shape: tuple[int, ...] | None = None
         self._bar = tqdm(total=n_calls, unit="run", delay=_SECONDS_BEFORE_BAR) if progress else None
         self.n_calls = 0
         """The rows handled so far."""
+        self.expect(n_calls)
+
+    def expect(self, n_calls: int) -> None:
+        """Size the default batches for a study that will have ``n_calls`` rows in all."""
+        self._default_size = min(max(-((self.n_calls - n_calls) // _BATCHES), 2), _LARGEST_BATCH)
 
     def __enter__(self) -> Self:
         return self

@@ -199,3 +199,21 @@ def test_no_heavy_library_is_loaded():
         "assert not {'sklearn', 'statsmodels', 'matplotlib'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_large_sample_drops_a_surrogate_that_runs_wild_on_a_rare_event():
+    inputs = {name: stats.norm() for name in "abcde"}
+    threshold, n = 2.1, 2**15  # their sum over √5 is a standard normal
+
+    def both_exceed(correlation):
+        cov = [[1, correlation], [correlation, 1]]
+        return stats.multivariate_normal.cdf([-threshold] * 2, cov=cov, abseps=1e-8)
+
+    def event(x):
+        return x.sum(axis=1) / np.sqrt(5) > threshold
+
+    p = stats.norm.sf(threshold)
+    total = (p - both_exceed(4 / 5)) / (p * (1 - p))
+    errors = [ls.sobol(event, inputs, n, seed=seed).total_order - total for seed in range(4)]
+    monte_carlo = np.sqrt(total / (2 * p * n))  # from the count of pairs that differ
+    assert np.sqrt(np.mean(np.square(errors))) < 1.25 * monte_carlo
