@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from benchmarks.synthetic_class import STYLES, hand_in, run, script, slips
+from labsupport.models import Flame
 from labsupport.tp.marking import MISTAKES, mark, probes
 from labsupport.tp.questions import QUESTIONS
 from labsupport.tp.variant import DEFAULT, variant_for
@@ -54,7 +55,7 @@ def test_every_style_gets_full_marks_on_its_own_variant(style):
 
 def first_seeded():
     """Each kind of mistake once, in the cheapest style that has it."""
-    styles = ("frames", "matrices", "primer", "textbook")
+    styles = ("frames", "matrices", "primer", "textbook", "handout")
     return {slip[0]: (style, slip) for style in styles for slip in slips(style)}
 
 
@@ -64,8 +65,8 @@ def test_a_mistake_is_named_and_charged_once(style, slip):
     marks = mark(hand_in(run(script(style, 2, slip))))
     assert marks[question].mistakes == (key,)
     assert MISTAKES[key].hint in marks[question].feedback
-    # Indices that are all equal support no conclusion; a walk that reaches ε = 0 divides by zero.
-    ruined = {"same_sample": {"4.3", "4.4", "5.3"}, "leaves_range": {"3.2"}}.get(key, set())
+    # A walk that reaches ε = 0 divides by zero.
+    ruined = {"3.2"} if key == "leaves_range" else set()
     assert set(losses(marks)) - ruined == {question}
 
 
@@ -101,6 +102,47 @@ def test_a_noisy_ranking_is_judged_on_the_students_numbers(ranking, right):
     answer = {"morris_r": 10, "morris_mu_star": [980, 1150, 900, 300], "morris_ranking": ranking}
     answer |= {"morris_sigma": [500, 700, 600, 200]}
     assert marked({"3.2": answer})["3.2"].fraction == (0.8 if right else 0.5)
+
+
+def test_a_true_conclusion_is_not_charged_for_an_earlier_slip():
+    derivatives = {
+        step: np.multiply(row, 795.6231) / DEFAULT.nominal for step, row in FORWARD.items()
+    }
+    answer = {"local_by_step": {step: row.tolist() for step, row in derivatives.items()}}
+    answer |= {"changes_at_small_steps": "no", "changes_at_10_percent": "yes"}
+    found = marked({"2.3": answer})["2.3"]
+    assert (found.mistakes, found.fraction) == (("unnormalized",), 0.75)
+
+
+def test_morris_values_that_are_each_plausible_but_not_together_earn_nothing():
+    answer = {"morris_r": 10, "morris_mu_star": [1900, 600, 1500, 250]}
+    assert marked({"3.2": answer | {"morris_sigma": [250, 1500, 220, 500]}})["3.2"].fraction == 0
+
+
+@pytest.mark.parametrize("shuffled", [True, False])
+def test_trajectories_that_always_move_up_are_right_at_any_size(shuffled):
+    def screen(levels, r=20_000):
+        level, rows = rng.integers(levels, size=(r, 4)), np.arange(r)
+        turns, effects = np.tile(range(4), (r, 1)), np.empty((r, 4))
+        for moving in (rng.permuted(turns, axis=1) if shuffled else turns).T:
+            before = flame(flame.inputs.from_unit(level / (levels - 1)))
+            move = np.where(level[rows, moving] < levels - 1, 1, -1)
+            level[rows, moving] += move
+            after = flame(flame.inputs.from_unit(level / (levels - 1)))
+            effects[rows, moving] = (after - before) * (levels - 1) / move
+        return abs(effects).mean(axis=0).tolist(), effects.std(axis=0).tolist()
+
+    rng, flame = np.random.default_rng(0), Flame(2)
+    answer = dict(zip(("morris_mu_star", "morris_sigma"), screen(11), strict=True))
+    answer |= {"morris_r": 20_000, "morris_by_levels": {p: screen(p)[0] for p in (5, 21)}}
+    answer["morris_ranking"] = np.argsort(answer["morris_mu_star"])[::-1].tolist()
+    assert marked({"3.2": answer})["3.2"].fraction == 1
+
+
+def test_good_numbers_from_too_small_a_sample_pass_with_a_warning():
+    found = marked(sobol(512))["4.2"]
+    assert found.fraction == 1
+    assert "too small" in found.feedback
 
 
 def test_tolerance_follows_the_declared_size_down_to_a_floor():

@@ -29,6 +29,11 @@ def test_names_of_the_emissivity(name):
     assert reading.one_input(name) == 0
 
 
+@pytest.mark.parametrize("phrase", ["la hauteur de flamme", "H, as the others don't", "I'd say H"])
+def test_small_words_are_not_taken_for_inputs(phrase):
+    assert reading.one_input(phrase) == 3
+
+
 @pytest.mark.parametrize("hedge", ["T or eps", ["T", "D"], "", "L", True])
 def test_several_names_or_none_are_no_answer(hedge):
     assert reading.one_input(hedge) is None

@@ -105,7 +105,7 @@ class _Session:
             return self._ready().ask(request, self._containment.timeout)
         except Stopped as stop:
             self._lose(Incident(stop.kind, place, "", f"Stopped: {stop}."))
-            return {"error": str(stop)}
+            return {"error": f"Stopped: {stop}."}
 
     def _lose(self, incident: Incident) -> None:
         self.incidents.append(incident)

@@ -89,8 +89,8 @@ class Score:
     @property
     def status(self) -> str:
         flagged = self.assessment.borrowed or self.candidate.doubts
-        ran_through = self.assessment.status in ("ok", "errors")
-        return "flagged" if flagged and ran_through else self.assessment.status
+        has_work = self.assessment.status not in ("missing", "unreadable")
+        return "flagged" if flagged and has_work else self.assessment.status
 
     @property
     def was_marked(self) -> bool:

@@ -38,7 +38,8 @@ class Formula:
     edge: float = 0
     area: bool = False
     exchanged: bool = False
-    unbracketed: bool = False
+    unbracketed: tuple[str, ...] = ()
+    """The denominators whose last factor multiplies instead of dividing."""
     eps: float | None = None
     distance: float | None = None
 
@@ -46,13 +47,16 @@ class Formula:
         eps, T, D, H = x.T[[0, 1, 3, 2]] if self.exchanged else x.T
         L = (self.distance or L) + self.edge * D
         h, s = 2 * H / (self.diameter * D), 2 * L / (self.diameter * D)
-        below = 2 / s if self.unbracketed else 2 * s
+
+        def over(place: str, factor: np.ndarray) -> np.ndarray:
+            return factor if place in self.unbracketed else 1 / factor
 
         def term(u: np.ndarray) -> np.ndarray:
-            angle = np.arctan(((u + 1) * (s - 1) / ((u - 1) * (s + 1))) ** self.root)
-            return (u - 1 / s) / (np.pi * np.sqrt(u**2 - 1)) * angle
+            angle = np.arctan(((u + 1) * (s - 1) / (u - 1) * over("angle", s + 1)) ** self.root)
+            return (u - 1 / s) / np.pi * over("front", np.sqrt(u**2 - 1)) * angle
 
-        view = term((1 + s**2) / below) + self.sign * term((h**2 + s**2 + 1) / below)
+        a, b = (h**2 + s**2 + 1) / 2 * over("A", s), (1 + s**2) / 2 * over("B", s)
+        view = term(b) + self.sign * term(a)
         emitted = (self.eps or eps) * STEFAN_BOLTZMANN * (T + self.kelvin) ** self.power
         return self.factor * emitted * view * (np.pi * D * H if self.area else 1)
 
@@ -78,7 +82,9 @@ WRONG_FLAMES = (
     ("degrees", Formula(factor=180 / np.pi)),
     ("terms", Formula(sign=1)),
     ("terms", Formula(factor=-1)),
-    ("brackets", Formula(unbracketed=True)),
+    *(("brackets", Formula(unbracketed=(place,))) for place in ("A", "B", "front", "angle")),
+    ("brackets", Formula(unbracketed=("A", "B"))),
+    ("brackets", Formula(unbracketed=("A", "B", "front", "angle"))),
     ("edge", Formula(edge=0.5)),
     ("edge", Formula(edge=-0.5)),
 )

@@ -60,6 +60,9 @@ MISTAKES = {
     "other_variant": Mistake(
         "The book's values for your own", "Use the distance and ranges of your handout.", 0.25
     ),
+    "reversed": Mistake(
+        "A ranking from the weakest to the strongest", "In which order does np.argsort sort?", 0.5
+    ),
     "ignores_model": Mistake(
         "The model is never run", "Run the model that your function receives as an argument.", 0
     ),
@@ -113,8 +116,13 @@ MISTAKES = {
     ),
     "same_sample": Mistake(
         "The same sample used twice",
-        "Are A and B independent, and is each mixture made from a copy?",
+        "Are A and B two independent draws? The same seed gives the same sample.",
         0.25,
+    ),
+    "overwritten": Mistake(
+        "A sample overwritten column by column",
+        "Is the sample still the same after your loop? C = A makes no copy.",
+        0.5,
     ),
     "wrong_partner": Mistake(
         "The wrong inputs frozen", "List the columns that the two runs of a product share.", 0.5

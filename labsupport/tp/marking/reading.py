@@ -24,6 +24,7 @@ _WORDS = (
 )
 _INPUTS = {word: i for i, words in enumerate(_WORDS) for word in words.split()}
 _GLUED_PAIR = re.compile(r"s?(epsilon|eps|[εetdh])x?(epsilon|eps|[εetdh])")
+_PROSE = {"de", "et", "he", "set", "she", "te"}  # words that look like a glued pair
 _YES, _NO = {"yes", "y", "oui", "o", "true", "vrai"}, {"no", "n", "non", "false", "faux"}
 _UNIT = re.compile(r"(?<=\d)\s*(m|W\s*/\s*m(\^?2|²))$")
 
@@ -32,10 +33,10 @@ Table = tuple[np.ndarray | None, np.ndarray]
 
 
 def words(text: str) -> list[str]:
-    """The words of a short text, without case, accents or French elisions."""
+    """The words of a short text, without case, accents or elisions."""
     letters = unicodedata.normalize("NFKD", text[:300]).casefold()
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return re.findall(r"[^\W_]+", re.sub(r"\b[cdl]['’]", "", bare))
+    return re.findall(r"[^\W_]+", re.sub(r"\b[cdl]['’]|(?<=n)['’]t\b|['’]d\b", "", bare))
 
 
 def _alone(value: Any) -> Any:
@@ -117,8 +118,9 @@ def inputs(value: Any) -> tuple[int, ...] | None:
             part = part[0]
         if type(part) is int and 0 <= part < 4:
             found.append(part)
-        for word in words(part) if isinstance(part, str) else []:
-            glued = None if word == "et" and len(words(part)) > 2 else _GLUED_PAIR.fullmatch(word)
+        text = words(part) if isinstance(part, str) else []
+        for word in text:
+            glued = None if word in _PROSE and len(text) > 2 else _GLUED_PAIR.fullmatch(word)
             found += [_INPUTS[w] for w in (glued.groups() if glued else [word]) if w in _INPUTS]
     return tuple(dict.fromkeys(found)) or None
 

@@ -111,6 +111,7 @@ def slipped(reference: Shares, n: float, slips: Slips, *, ran: bool) -> Iterator
         ("wrong_partner", (1 - total, total), 1),
         ("wrong_partner", (first, 1 - first), 1),
         ("complement", (first, 1 - total), 1),
+        ("overwritten", _overwritten(reference), 1),
         ("no_mean", (first + offset, total - offset), 1 + offset),
         ("no_half", (first, 2 * total), 2),
         ("no_half", (2 * first - 1, 2 * total), 2),
@@ -126,3 +127,13 @@ def slipped(reference: Shares, n: float, slips: Slips, *, ran: bool) -> Iterator
     for level in (1, 0) if ran else (1,):
         flat = np.array([np.full_like(first, level), np.zeros_like(total)])
         yield Explanation.around(flat, 0.02, (*slips, "same_sample"))
+
+
+def _overwritten(reference: Shares) -> np.ndarray:
+    """With no copy, the i-th mixture takes all its first i columns from B, not one."""
+    first, total = np.moveaxis(reference.indices, -1, 1)
+    first_two = first[0] + first[1] + reference.pairs[..., PAIRS.index((0, 1))]
+    last_two = first[2] + first[3] + reference.pairs[..., PAIRS.index((2, 3))]
+    whole = np.ones_like(first_two)
+    rows = (first[0], first_two, 1 - total[3], whole), (total[0], 1 - last_two, 1 - first[3], whole)
+    return np.moveaxis(np.array(rows), 1, -1)

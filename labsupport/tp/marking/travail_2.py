@@ -14,6 +14,7 @@ from .verdict import Explanation, Paper, Slips, Tally, rounded
 
 _SCHEMES = ((1, 0), (1, -1), (0, -1))  # where the two runs are, in steps from the nominal point
 _OTHER_STEPS = (1e-6, 0.001, 0.01, 0.1, 1.0)
+_DRIFT = 0.05  # how far the indices may move when each call leaves the nominal point displaced
 
 
 def method(tally: Tally, probe: Probe) -> None:
@@ -91,22 +92,34 @@ def _nominal_fluxes(paper: Paper) -> Iterator[Explanation]:
         yield rounded(model(x0[None]), slips)
     for model, x0, slips in _points(paper):
         yield rounded(model(x0[None]) / 1000, (*slips, "kilowatts"))
+        if "no_reset" in paper.charged:
+            yield rounded(model(1.01 * x0[None]), (*slips, "no_reset"))
 
 
 def _on_flame(paper: Paper, steps: Sequence[float]) -> Iterator[Explanation]:
     for model, x0, slips in _points(paper):
         yield from (rounded(_indices(model, x0, steps, scheme), slips) for scheme in _SCHEMES)
     for model, x0, slips in _points(paper):
-        yield from _explanations(model, x0, steps, slips)
+        for each in _explanations(model, x0, steps, slips):
+            drifts = "no_reset" in paper.charged.intersection(each.slips)
+            margin = _DRIFT * abs(each.expected)
+            yield Explanation.around(each.expected, margin, each.slips) if drifts else each
 
 
 def _indices(
-    model: Model, x0: np.ndarray, steps: Sequence[float], scheme: tuple[int, int]
+    model: Model,
+    x0: np.ndarray,
+    steps: Sequence[float],
+    scheme: tuple[int, int],
+    *,
+    absolute: bool = False,
 ) -> np.ndarray:
-    """Normalized indices, one row for each step."""
-    moves = np.multiply.outer(steps, np.diag(x0)).reshape(-1, 4)
+    """Normalized indices, one row for each step. A step is a fraction, unless ``absolute``."""
+    unit = np.ones(4) if absolute else x0
+    moves = np.multiply.outer(steps, np.diag(unit)).reshape(-1, 4)
     ahead, behind = (model(x0 + k * moves).reshape(-1, 4) for k in scheme)
-    return (ahead - behind) / model(x0[None]) / np.c_[list(steps)] / (scheme[0] - scheme[1])
+    slopes = (ahead - behind) / np.outer(steps, unit) / (scheme[0] - scheme[1])
+    return slopes * x0 / model(x0[None])
 
 
 def _explanations(
@@ -130,3 +143,6 @@ def _explanations(
     for other in (*([h] * len(steps) for h in _OTHER_STEPS), [100 * h for h in steps]):
         for scheme in _SCHEMES:
             yield rounded(_indices(model, x0, other, scheme), (*slips, "wrong_step"))
+    for scheme in _SCHEMES:
+        index = _indices(model, x0, steps, scheme, absolute=True)
+        yield from (rounded(values, (*slips, "wrong_step")) for values in (index, index / x0))

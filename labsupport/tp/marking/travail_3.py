@@ -25,6 +25,20 @@ _SLACK_MU, _SLACK_SIGMA, _SLACK_GRID = 0.05, 0.2, 0.7
 # Few trajectories cannot establish these slips: almost any numbers would fit one of them.
 _SUBTLE, _TELLING_R = {"unsigned_step", "no_step", "mu"}, 100
 _NEGLIGIBLE = 0.01  # of the largest μ*
+# A sum of squared errors that sound screenings of ten trajectories almost never reach, and how
+# much of the error of μ* is found again in that of σ.
+_MOST_DISCORD, _CORRELATION = 20, 0.6
+
+
+class _Screening(Explanation):
+    """Rows of μ* and σ. Their band is wide at small r, but their errors go together."""
+
+    def _follows(self, values: np.ndarray) -> bool:
+        floor = _NEGLIGIBLE * self.expected.max()
+        errors, room = np.log((np.array([values, self.high]) + floor) / (self.expected + floor))
+        mu_star, sigma = ERRORS * errors / room
+        discord = np.square([mu_star - mu_star.mean(), sigma - _CORRELATION * mu_star]).sum()
+        return bool(discord <= _MOST_DISCORD) and super()._follows(values)
 
 
 class _Law(NamedTuple):
@@ -51,7 +65,7 @@ class _Law(NamedTuple):
         ratio = np.exp(room + _SLACK_GRID / levels)
         expected = np.array([self.mu_star, self.sigma])
         low, high = expected / ratio - floor, expected * ratio + floor
-        return Explanation(expected, low, high, slips + self.slips, noisy=True)
+        return _Screening(expected, low, high, slips + self.slips, noisy=True)
 
 
 def method(tally: Tally, probe: Probe) -> None:
@@ -146,20 +160,37 @@ def _explanations(
         yield replace(lone, noisy=False)
 
 
+def _walks(levels: int) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """Starting levels, moves and each input's turn, for the usual ways of walking on the grid.
+
+    Always moving up when there is room is one of them: it drifts towards the larger inputs, by an
+    amount that depends on whether the inputs take their turns in order.
+    """
+    rng = np.random.default_rng(0)
+    start = rng.permuted(np.tile(np.arange(_MOVES) % levels, (4, 1)), axis=1).T
+    sign, up = rng.choice([-1, 1], start.shape), np.ones_like(start)
+    in_order = np.tile(np.arange(4), (_MOVES, 1))
+    shuffled = rng.permuted(in_order, axis=1)
+    for move, turns in (
+        (sign, shuffled),
+        (sign * (levels // 2), shuffled),
+        (up, shuffled),
+        (up, in_order),
+    ):
+        yield start, np.where((start + move < 0) | (start + move >= levels), -move, move), turns
+
+
 @lru_cache(maxsize=256)
 def _laws(model: Model, bounds: Bounds, levels: int) -> list[_Law]:
     """The sound conventions first, then the slips, from a fixed sample of moves on the grid."""
     low, high = np.array(bounds).T
-    rng, middle = np.random.default_rng(0), (low + high) / 2
+    middle, cell = (low + high) / 2, (high - low) / (levels - 1)
     y_middle = model(middle[None])
     laws = []
-    for jump in (1, levels // 2):
-        start = rng.permuted(np.tile(np.arange(_MOVES) % levels, (4, 1)), axis=1).T
-        move = jump * rng.choice([-1, 1], start.shape)
-        move = np.where((start + move < 0) | (start + move >= levels), -move, move)
-        x, dx = low + (high - low) * start / (levels - 1), (high - low) * move / (levels - 1)
-        y = model(x)[:, None]
-        dy = np.column_stack([model(x + dx * axis) for axis in np.eye(4)]) - y
+    for start, move, turns in _walks(levels):
+        x, dx = low + cell * start, cell * move
+        y = np.column_stack([model(x + dx * (turns < turns[:, [i]])) for i in range(4)])
+        dy = np.column_stack([model(x + dx * (turns <= turns[:, [i]])) for i in range(4)]) - y
         slopes = dy / dx
         for scale in (
             high - low,

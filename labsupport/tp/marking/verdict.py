@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from math import prod
 from typing import Any, Literal, Self, TypeVar
 
@@ -18,7 +19,7 @@ T = TypeVar("T")
 Slips = tuple[str, ...]
 ERRORS = 4.0
 """How many standard errors an estimate may stray."""
-_RIVAL_RATIO = 8  # a slip displaces an acceptable explanation if it fits this many times better
+_RIVAL_RATIO = 4  # a slip displaces an acceptable explanation if it fits this many times better
 _LEAST_PATTERN = 0.2
 
 
@@ -96,15 +97,18 @@ def explain(values: np.ndarray, explanations: Iterable[Explanation]) -> Explanat
 
 @dataclass(frozen=True)
 class Finding:
-    """Numbers that earned credit, and what they would be without noise."""
+    """Numbers that earned credit, what they would be without noise, and without slips too."""
 
     own: np.ndarray
     expected: np.ndarray
+    mended: np.ndarray
 
     @property
-    def readings(self) -> tuple[np.ndarray, np.ndarray]:
-        """A conclusion is right if it follows from either."""
-        return self.own, self.expected
+    def readings(self) -> tuple[np.ndarray, ...]:
+        """A conclusion is right if it follows from any. Equal indices would allow them all."""
+        if np.ptp(self.expected, axis=-1).any():
+            return self.own, self.expected, self.mended
+        return (self.mended,)
 
 
 @dataclass
@@ -166,7 +170,8 @@ class Tally:
         if declared is None:
             return least, f" Give `{name}` too: at least {least:,} is assumed."
         if declared < least:
-            return least, f" `{name}` is too small to tell signal from noise: {least:,} at least."
+            self.note(f"`{name}` is too small: your numbers are held to the accuracy of {least:,}.")
+            return least, ""
         return declared, f" They stray further than chance allows with `{name}` = {declared:,.0f}."
 
     def earn(self, weight: float, slips: Slips = ()) -> None:
@@ -181,17 +186,22 @@ class Tally:
     def numbers(
         self, weight: float, values: np.ndarray, explanations: Iterable[Explanation], otherwise: str
     ) -> Finding | None:
-        """Credit numbers by what explains them. They can then support a conclusion."""
-        found = explain(values, explanations)
+        """Credit numbers by what explains them. They can then support a conclusion.
+
+        The first of the explanations is the right answer under the commonest convention.
+        """
+        others = iter(explanations)
+        right = next(others)
+        found = explain(values, chain([right], others))
         if found is None:
             self.note(otherwise)
             return None
         self.earn(weight, found.slips)
-        return Finding(values, found.expected)
+        return Finding(values, found.expected, (right if found.slips else found).expected)
 
     def keep(self, topic: str, finding: Finding | None) -> None:
-        """Remember numbers for later conclusions, unless they do not tell the inputs apart."""
-        if finding and np.ptp(finding.expected, axis=-1).any():
+        """Remember numbers for later conclusions."""
+        if finding:
             self.paper.findings[topic] = finding
 
     def conclusion(
@@ -203,10 +213,14 @@ class Tally:
             return
         if (finding := self.paper.findings.get(topic)) is None:
             self.note(f"A conclusion counts once the numbers of question {topic} support it.")
-        elif any(given in accepted(values) for values in finding.readings):
+            return
+        allowed = [each for values in finding.readings for each in accepted(values)]
+        if given in allowed:
             self.earn(weight)
+        elif kind == "ranking" and given[::-1] in allowed:
+            self.earn(weight, ("reversed",))
         else:
-            self.note(f"`{name}` does not follow from your numbers in question {topic}.")
+            self.note(f"`{name}` does not follow from your numbers.")
 
     def is_blank(self) -> bool:
         names = ("results",) if self.question.function else self.question.variables

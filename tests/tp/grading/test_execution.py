@@ -53,7 +53,8 @@ def test_a_lost_process_costs_one_statement(tmp_path, write_notebook, trouble, k
 def test_a_function_that_hangs_when_called_costs_its_own_question(tmp_path, write_notebook):
     cells = "import time\ndef FlammeSolide(p, x): time.sleep(60)", "nominal_flux = 1"
     answers, incidents = run(write_notebook(tmp_path / "a.ipynb", *cells), ("1.1", "2.2"))
-    assert answers == {"1.1": {"error": "it ran for over 1 seconds"}, "2.2": {"nominal_flux": 1}}
+    stopped = {"error": "Stopped: it ran for over 1 seconds."}
+    assert answers == {"1.1": stopped, "2.2": {"nominal_flux": 1}}
     assert [incident.place for incident in incidents] == ["question 1.1"]
 
 

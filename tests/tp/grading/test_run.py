@@ -215,3 +215,9 @@ def test_bad_arguments(tmp_path, monkeypatch, capsys, arguments, message):
     assert main(["grade", "--out", "out", *arguments]) == 2
     assert message in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_library_call_stays_flagged_when_a_cell_is_stopped(tmp_path, grade, write_notebook):
+    call = "import labsupport as ls\nFlammeSolide = lambda p, e: ls.models.Flame(*p)(e)"
+    path = write_notebook(tmp_path / "a.ipynb", "import os\nos._exit(1)", call)
+    assert grade(path, out=tmp_path / "out")["a"]["status"] == "flagged"
