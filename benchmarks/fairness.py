@@ -101,7 +101,7 @@ def main(arguments: Sequence[str] = ()) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--students", type=int, default=60, help="correct ones, for each style")
     parser.add_argument("--repeats", type=int, default=2, help="of each mistake in each style")
-    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--first-seed", type=int, default=3000)
     options = parser.parse_args(arguments)
     first = options.first_seed
     for section in (
