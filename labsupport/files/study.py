@@ -159,23 +159,21 @@ def study(
     if assumption and (later := _other_outputs(table, x, output)):
         notes.insert(
             0,
-            f"Columns beside {output} depend on the rest, and may be other outputs: "
+            f"The columns after {output} depend on the rest, and may be other outputs: "
             f"{listed(later, 12)}. If so, this ranking misleads: name the inputs with --inputs.",
         )
     return Study(Path(source).name, method, reason, result, x, y, units, tuple(notes), assumption)
 
 
 def _other_outputs(table: pd.DataFrame, x: pd.DataFrame, output: str) -> list[str]:
-    """If the output is amid the columns, the stretch of dependent ones that goes on past it."""
+    """If the output is amid the columns, the stretch of dependent ones that follows it."""
     columns = [name for name in table if name in x or name == output]
     at = columns.index(output)
     if at in (0, len(columns) - 1):
         return []
     groups = dependent_inputs(x.to_numpy(), list(x)).values()
     tied = {name for group in groups if len(group) == 2 for name in group}
-    before = list(takewhile(tied.__contains__, reversed(columns[:at])))
-    after = list(takewhile(tied.__contains__, columns[at + 1 :]))
-    return before[::-1] + after if after else []
+    return list(takewhile(tied.__contains__, columns[at + 1 :]))
 
 
 def _column(table: pd.DataFrame, wanted: str) -> str:

@@ -226,7 +226,7 @@ def _decide(
         return "linear", straight, f"A linear model is sufficient {fit}."
     best = max([straight, *others], key=lambda model: model.q2)
     if straight.q2 >= max(best.q2 - _NO_GAIN, USABLE) and rank_q2 < SUFFICIENT:
-        reason = f"A linear model is imperfect {fit}, but no metamodel does clearly better."
+        reason = f"No metamodel does clearly better than a linear model, imperfect as it is {fit}."
         return "linear", straight, reason
     reason, ranks = f"A linear model is insufficient {fit}", f"(Q² = {rank_q2:.3f})"
     retained = f"The best predictor of the output is {best.name} (Q² = {best.q2:.3f})."
