@@ -139,6 +139,40 @@ def test_trajectories_that_always_move_up_are_right_at_any_size(shuffled):
     assert marked({"3.2": answer})["3.2"].fraction == 1
 
 
+@pytest.mark.parametrize("ratios", ["H / D, 2 * L / D", "2 * H / D, L / D", "4 * H / D, 2 * L / D"])
+def test_a_radius_in_one_ratio_alone_is_named(ratios):
+    code = script("handout", 0).partition("def local_indices")[0]
+    marks = mark(hand_in(run(code.replace("2 * H / D, 2 * L / D", ratios))))
+    assert marks["1.1"].mistakes == marks["1.2"].carried == ("radius",)
+
+
+@pytest.mark.parametrize(("up", "down"), [(1, 0), (1, -1), (0, -1)])
+def test_local_indices_may_be_differences_of_logarithms(up, down):
+    code = script("handout", 0).partition("def morris_screening")[0]
+    ratio = f"model(x0 + {up} * (x - x0)) / model(x0 + {down} * (x - x0))"
+    slope = f"np.log({ratio}) / np.log((1 + {up} * step) / (1 + {down} * step))"
+    marks = mark(hand_in(run(code.replace("(model(x) - y0) / h * x0[i] / y0", slope))))
+    assert [marks[key].fraction for key in ("2.1", "2.2", "2.3")] == [1, 1, 1]
+
+
+def test_one_small_step_throughout_does_not_pass_for_logarithms():
+    answer = {"local_by_step": dict.fromkeys(FORWARD, FORWARD[0.001])}
+    assert marked({"2.3": answer})["2.3"].mistakes == ("wrong_step",)
+
+
+def test_one_sample_is_named_when_it_first_shows_in_the_pairs():
+    assert marked({"4.4": {"pair_indices": [-1] * 6}})["4.4"].mistakes == ("same_sample",)
+
+
+@pytest.mark.parametrize(("ranking", "fraction"), [("H D T eps", 1), ("eps T D H", 0.5)])
+def test_what_follows_from_a_reversed_ranking_is_not_charged_again(ranking, fraction):
+    """The local analysis puts ε last, as does this screening if it is read backwards."""
+    answer = {"morris_r": 10, "morris_mu_star": [1150, 980, 900, 300], "morris_ranking": ranking}
+    answer |= {"morris_sigma": [600, 700, 600, 200]}
+    drawn = {"morris_same_leader": "no", "morris_same_last": "yes"}
+    assert marked({"3.2": answer, "3.3": drawn})["3.3"].fraction == fraction
+
+
 def test_good_numbers_from_too_small_a_sample_pass_with_a_warning():
     found = marked(sobol(512))["4.2"]
     assert found.fraction == 1

@@ -30,7 +30,8 @@ class Formula:
     """Beyler's formula as the TP prints it; each field is a place where it can be miscopied."""
 
     factor: float = 1
-    diameter: float = 1
+    ratios: tuple[float, float] = (2, 2)
+    """The factors of H/D in h and of L/D in S."""
     kelvin: float = 0
     power: float = 4
     root: float = 0.5
@@ -46,7 +47,7 @@ class Formula:
     def __call__(self, L: float | np.ndarray, x: np.ndarray) -> np.ndarray:
         eps, T, D, H = x.T[[0, 1, 3, 2]] if self.exchanged else x.T
         L = (self.distance or L) + self.edge * D
-        h, s = 2 * H / (self.diameter * D), 2 * L / (self.diameter * D)
+        h, s = self.ratios[0] * H / D, self.ratios[1] * L / D
 
         def over(place: str, factor: np.ndarray) -> np.ndarray:
             return factor if place in self.unbracketed else 1 / factor
@@ -63,8 +64,7 @@ class Formula:
 
 TRUE_FLAME = Formula()
 WRONG_FLAMES = (
-    ("radius", Formula(diameter=2)),
-    ("radius", Formula(diameter=0.5)),
+    *(("radius", Formula(ratios=pair)) for k in (1, 4) for pair in ((k, k), (k, 2), (2, k))),
     ("kilowatts", Formula(factor=1e-3)),
     ("celsius", Formula(kelvin=273.15)),
     ("celsius", Formula(kelvin=-273.15)),

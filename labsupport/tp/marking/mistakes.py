@@ -107,6 +107,11 @@ MISTAKES = {
     "one_start": Mistake(
         "The same trajectory every time", "Is a new starting point drawn for each one?", 0.25
     ),
+    "stale_output": Mistake(
+        "Effects measured from the trajectory's start",
+        "How many inputs differ between the two runs that you subtract?",
+        0.5,
+    ),
     "leaves_range": Mistake(
         "Steps that leave the ranges", "What happens to a point on the edge of the grid?", 0.75
     ),

@@ -1,6 +1,7 @@
 """Travail 2: local indices. Forward, central and backward differences are all right."""
 
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from . import orders, reading
 from .flames import PROFILE_POINT, TRUE_FLAME, AtDistance, Model
 from .probing import Probe
 from .trials import judge_method, results
-from .verdict import Explanation, Paper, Slips, Tally, rounded
+from .verdict import Explanation, Paper, Slips, Tally, explain, rounded
 
 _SCHEMES = ((1, 0), (1, -1), (0, -1))  # where the two runs are, in steps from the nominal point
 _OTHER_STEPS = (1e-6, 0.001, 0.01, 0.1, 1.0)
@@ -24,7 +25,10 @@ def method(tally: Tally, probe: Probe) -> None:
         for result in results(tally, len(steps))
     ]
     values = None if any(row is None for row in rows) else np.array(rows)
-    explanations = _explanations(Polynomial.of(probe["model"]), x0, steps)
+    model = Polynomial.of(probe["model"])
+    in_logarithms = _in_logarithms(model, x0, steps)
+    tally.paper.logarithmic = values is not None and explain(values, in_logarithms) is not None
+    explanations = chain(in_logarithms, _explanations(model, x0, steps))
     judge_method(tally, values, explanations, "one index for each input")
 
 
@@ -99,6 +103,8 @@ def _nominal_fluxes(paper: Paper) -> Iterator[Explanation]:
 def _on_flame(paper: Paper, steps: Sequence[float]) -> Iterator[Explanation]:
     for model, x0, slips in _points(paper):
         yield from (rounded(_indices(model, x0, steps, scheme), slips) for scheme in _SCHEMES)
+        if paper.logarithmic:  # they vary so little with the step that they would hide a wrong one
+            yield from _in_logarithms(model, x0, steps, slips)
     for model, x0, slips in _points(paper):
         for each in _explanations(model, x0, steps, slips):
             drifts = "no_reset" in paper.charged.intersection(each.slips)
@@ -120,6 +126,20 @@ def _indices(
     ahead, behind = (model(x0 + k * moves).reshape(-1, 4) for k in scheme)
     slopes = (ahead - behind) / np.outer(steps, unit) / (scheme[0] - scheme[1])
     return slopes * x0 / model(x0[None])
+
+
+def _in_logarithms(
+    model: Model, x0: np.ndarray, steps: Sequence[float], slips: Slips = ()
+) -> list[Explanation]:
+    """A normalized index is also the slope of log y against log x, by any of the schemes."""
+    step = np.c_[list(steps)]
+    moves = np.multiply.outer(steps, np.diag(x0)).reshape(-1, 4)
+    found = []
+    for ahead, behind in _SCHEMES:
+        ratio = (model(x0 + ahead * moves) / model(x0 + behind * moves)).reshape(-1, 4)
+        span = np.log((1 + ahead * step) / (1 + behind * step))
+        found.append(rounded(np.log(ratio) / span, slips))
+    return found
 
 
 def _explanations(

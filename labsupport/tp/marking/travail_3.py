@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ _MOVES = 2048
 # matter more on a coarse grid, so a part of the room goes as one over the number of levels.
 _SLACK_MU, _SLACK_SIGMA, _SLACK_GRID = 0.05, 0.2, 0.7
 # Few trajectories cannot establish these slips: almost any numbers would fit one of them.
-_SUBTLE, _TELLING_R = {"unsigned_step", "no_step", "mu"}, 100
+_SUBTLE, _TELLING_R = {"unsigned_step", "no_step", "mu", "stale_output"}, 100
 _NEGLIGIBLE = 0.01  # of the largest μ*
 # A sum of squared errors that sound screenings of ten trajectories almost never reach, and how
 # much of the error of μ* is found again in that of σ.
@@ -203,4 +204,8 @@ def _laws(model: Model, bounds: Bounds, levels: int) -> list[_Law]:
             laws.append(_Law.of(dy / abs(dx) * scale, ("unsigned_step",)))
         laws.append(_Law.of(slopes, ("raw_effects",)))
         laws += [_Law.of(change, ("no_step",)) for change in (dy, dy * np.sign(dx))]
+        y_start = model(x)[:, None]
+        in_order = np.column_stack([model(x + dx * row) for row in np.tri(4)])
+        for after, scale in product((y + dy, in_order), (high - low, x / y_start)):
+            laws.append(_Law.of((after - y_start) / dx * scale, ("stale_output",)))
     return sorted(laws, key=lambda law: len(law.slips))

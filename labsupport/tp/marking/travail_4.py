@@ -109,9 +109,9 @@ def _pairs(paper: Paper, n: float) -> Iterator[Explanation]:
         for factor in np.exp([reference.log_variance, reference.log_variance / 2]):
             scaled = (factor * reference.pairs, factor * room, (*slips, "no_variance"))
             yield Explanation.around(*scaled, noisy=True)
-    if "same_sample" in paper.charged:
-        for level in (-1, 0):
-            yield Explanation.around(np.full(len(_I), level), 0.02, ("same_sample",))
+    # With one sample, every closed index is 1, or else 0. Zeros alone could be a guess.
+    for level in (-1, 0) if "same_sample" in paper.charged else (-1,):
+        yield Explanation.around(np.full(len(_I), level), 0.02, ("same_sample",))
 
 
 def _strongest(values: np.ndarray) -> set[frozenset[int]]:

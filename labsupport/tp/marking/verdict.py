@@ -1,7 +1,7 @@
 """How a mark is reached: explanations of a student's numbers, and a tally of the parts."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from math import prod
 from typing import Any, Literal, Self, TypeVar
@@ -102,13 +102,16 @@ class Finding:
     own: np.ndarray
     expected: np.ndarray
     mended: np.ndarray
+    backwards: bool = False
+    """The student ranked them from the weakest, and may have drawn more from that ranking."""
 
     @property
     def readings(self) -> tuple[np.ndarray, ...]:
         """A conclusion is right if it follows from any. Equal indices would allow them all."""
-        if np.ptp(self.expected, axis=-1).any():
-            return self.own, self.expected, self.mended
-        return (self.mended,)
+        if not np.ptp(self.expected, axis=-1).any():
+            return (self.mended,)
+        mirrored = (self.own.max() - self.own,) if self.backwards else ()
+        return self.own, self.expected, self.mended, *mirrored
 
 
 @dataclass
@@ -120,6 +123,8 @@ class Paper:
     """The true flame, then the student's if it differs."""
     charged: set[str] = field(default_factory=set)
     findings: dict[str, Finding] = field(default_factory=dict)
+    logarithmic: bool = False
+    """The student's local indices are differences of logarithms."""
 
     def settings(self) -> Iterator[tuple[Flame, Variant, Slips]]:
         """The flames and ranges that the student may have analysed, likeliest first."""
@@ -219,6 +224,7 @@ class Tally:
             self.earn(weight)
         elif kind == "ranking" and given[::-1] in allowed:
             self.earn(weight, ("reversed",))
+            self.paper.findings[topic] = replace(finding, backwards=True)
         else:
             self.note(f"`{name}` does not follow from your numbers.")
 
