@@ -22,6 +22,7 @@ repository:
 bibtex_bibfiles: [book/back/references.bib]
 
 sphinx:
+  recursive_update: true
   extra_extensions:
     - sphinx-mathjax-offline
     - sphinx.ext.autodoc
@@ -38,6 +39,7 @@ sphinx:
     napoleon_use_ivar: true
     toc_object_entries: false
     html_context: {default_mode: auto}
+    html_theme_options: {navbar_persistent: []}
     html_static_path: [book/_static]
     html_css_files: [book.css]
     myst_heading_anchors: 3

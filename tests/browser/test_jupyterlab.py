@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from labsupport.publishing.sources import book_root
+from labsupport.tp.selfcheck import WORKED
 
 pytestmark = pytest.mark.browser
 
@@ -56,7 +57,7 @@ def is_hint_text(cell):
 def test_the_self_check_answers_in_jupyterlab(page, jupyterlab, tmp_path):
     notebook = nbformat.read(book_root() / "book/lab/travail-1.ipynb", as_version=4)
     student, solution = (cell for cell in notebook.cells if "def FlammeSolide" in cell.source)
-    student.source = solution.source
+    student.source = solution.source.removeprefix(WORKED)
     nbformat.write(notebook, tmp_path / "travail-1.ipynb")
 
     page.set_viewport_size({"width": 1280, "height": 4500})  # JupyterLab draws what is in view
@@ -64,9 +65,11 @@ def test_the_self_check_answers_in_jupyterlab(page, jupyterlab, tmp_path):
     expect(page.get_by_text("Python 3 (ipykernel) | Idle")).to_be_visible(timeout=120_000)
     expect(page.get_by_role("button", name="cells hidden").first).to_be_visible(timeout=60_000)
     hint = next(cell for cell in notebook.cells if is_hint_text(cell))
-    expect(page.get_by_text(hint.source[:20])).to_be_hidden()
+    expect(page.locator("p", has_text=hint.source[:20])).to_be_hidden()
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
     outputs = page.locator(".jp-OutputArea-output")
     expect(outputs.filter(has_text="✓ 1.1").first).to_be_visible(timeout=120_000)
-    expect(outputs.filter(has_text="1.2 is waiting for your answer").first).to_be_visible(timeout=120_000)
+    expect(outputs.filter(has_text="1.2 is waiting for your answer").first).to_be_visible(
+        timeout=120_000
+    )

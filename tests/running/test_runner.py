@@ -132,3 +132,13 @@ def test_only_long_runs_show_a_bar(monkeypatch, capsys, delay, progress, shown):
     monkeypatch.setattr(runner, "_SECONDS_BEFORE_BAR", delay)
     DESIGN.evaluate(FLAME, progress=progress)
     assert ("200/200" in capsys.readouterr().err) == shown
+
+
+@pytest.mark.parametrize(("method", "size"), [("morris", 2), ("sobol", 8)])
+def test_a_seed_still_gives_the_design_of_its_stored_checkpoint(tmp_path, method, size):
+    path = shutil.copy(Path(__file__).with_name(f"format-1-{method}.checkpoint"), tmp_path)
+    run = getattr(ls, method)
+    resumed = run(Counted(fail_after=0), FLAME.inputs, size, seed=0, checkpoint=path)
+    np.testing.assert_allclose(
+        resumed.to_frame(), run(FLAME, FLAME.inputs, size, seed=0).to_frame()
+    )
