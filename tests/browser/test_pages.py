@@ -15,6 +15,7 @@ pytestmark = pytest.mark.browser
 TOC = yaml.safe_load((book_root() / "_toc.yml").read_text())
 PAGES = [TOC["root"], *(chapter["file"] for part in TOC["parts"] for chapter in part["chapters"])]
 
+NO_FADING = "*, *::before, *::after { animation: none !important; transition: none !important }"
 PROSE = """() => {
   const copy = document.querySelector('article').cloneNode(true);
   copy.querySelectorAll('pre, code, style, script, mjx-container, .sig').forEach(e => e.remove());
@@ -27,6 +28,7 @@ BAD_IMAGES = """() => [...document.querySelectorAll('article img')]
 
 def visit(page, site, name):
     page.goto(f"{site}/{name}.html")
+    page.add_style_tag(content=NO_FADING)  # or contrast is measured halfway through a fade
     page.evaluate("async () => { await window.MathJax?.startup?.promise; }")
 
 
@@ -71,7 +73,7 @@ def test_page(page, site, html, name):
     }
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
     page.set_viewport_size({"width": 375, "height": 700})
-    page.wait_for_timeout(600)  # the theme's transitions, and its pass over what scrolls
+    page.wait_for_timeout(600)  # the theme marks what scrolls a moment after a resize
     rules = ["color-contrast", "scrollable-region-focusable"]
     found["dark and narrow"] = serious_findings(page, runOnly=rules)
     found["sideways scroll"] = page.evaluate(
