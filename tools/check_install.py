@@ -9,6 +9,7 @@ import csv
 import json
 import os
 import random
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -60,6 +61,8 @@ def main() -> None:
         run(sys.executable, "-m", "build", "--outdir", scratch, CHECKOUT, folder=scratch)
         (wheel,) = scratch.glob("*.whl")
         check(str(wheel), scratch / "wheel", solutions=True)
+        executed = "course/_build/executed"  # same library, so only the lab need run again
+        shutil.copytree(scratch / "wheel" / executed, scratch / "git" / executed)
         check(f"git+{CHECKOUT.as_uri()}", scratch / "git", solutions=False)
 
 
