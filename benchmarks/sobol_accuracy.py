@@ -54,7 +54,7 @@ def _compare(all_cases: list[Case], n: int, seeds: int) -> dict[str, tuple[float
     """Print one table, and return each function's gain on the best peer, with its score."""
     columns = "Error", "Gain", "Coverage", "Half-width ÷ error"
     _head(f"n = {n}, {seeds} seeds", "Function", "Kind", "d", *PEERS, *columns)
-    found = {}
+    found: dict[str, tuple[float, Score]] = {}
     for case in all_cases:
         ours = Score.of(peers.labsupport, case, n, seeds)
         theirs = [Score.of(peer, case, n, seeds).error for peer in PEERS.values()]

@@ -44,7 +44,7 @@ class QuadratureDesign(Design):
 
     def average(self, grid: np.ndarray, over: np.ndarray) -> np.ndarray:
         """Integrate out the inputs in the mask ``over``; their axes stay, with length 1."""
-        for axis in np.flatnonzero(over):
+        for axis in np.flatnonzero(over).tolist():
             if grid.shape[axis] > 1:
                 grid = np.expand_dims(np.tensordot(self.weights[axis], grid, (0, axis)), axis)
         return grid

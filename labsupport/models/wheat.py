@@ -85,8 +85,8 @@ class Wheat(Model):
 
     def _evaluate(self, x: np.ndarray) -> np.ndarray:
         gains = map(self._daily_gains, np.array_split(x, len(x) // _ROWS_AT_ONCE + 1))
-        total = np.sum if self.labels is None else np.cumsum
-        return np.concatenate([total(gain, axis=1) for gain in gains])
+        daily = self.labels is not None
+        return np.concatenate([g.cumsum(axis=1) if daily else g.sum(axis=1) for g in gains])
 
     def _daily_gains(self, x: np.ndarray) -> np.ndarray:
         Eb, Eimax, K, Lmax, A, B, TI = x.T[..., None]
